@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "gpav/basis/sampler.hpp"
+#include "gpav/core/vec.hpp"
+
+namespace gpav::detail {
+
+/// The map from the reference cell [-1, 1]^Dim into a curved cell, on a tensor grid of reference points.
+template <std::size_t Dim>
+class CellMap {
+ public:
+  CellMap(std::size_t geometry_order, std::span<const double> grid) : sampler_(equispaced(geometry_order), grid) {}
+  CellMap(std::size_t geometry_order, const Vec<Dim>& point) : sampler_(equispaced(geometry_order), point) {}
+
+  [[nodiscard]] std::vector<Vec<Dim>> positions(std::span<const Vec<Dim>> cell) const {
+    std::vector<Vec<Dim>> result = sampler_.template values<Vec<Dim>>(offsets(cell));
+    for (Vec<Dim>& point : result) point += cell[0];
+    return result;
+  }
+
+  /// At each point, row r is the derivative of the position along reference axis r.
+  [[nodiscard]] std::vector<Mat<Dim>> tangents(std::span<const Vec<Dim>> cell) const {
+    const std::vector<Vec<Dim>> local = offsets(cell);
+    std::vector<Mat<Dim>> result;
+    for (std::size_t r = 0; r < Dim; ++r) {
+      const std::vector<Vec<Dim>> along = sampler_.template derivative<Vec<Dim>>(local, r);
+      result.resize(along.size());
+      for (std::size_t q = 0; q < along.size(); ++q) result[q][r] = along[q];
+    }
+    return result;
+  }
+
+ private:
+  /// Working from a corner keeps the digits of a small cell far from the origin.
+  static std::vector<Vec<Dim>> offsets(std::span<const Vec<Dim>> cell) {
+    std::vector<Vec<Dim>> result(cell.begin(), cell.end());
+    for (Vec<Dim>& point : result) point -= cell[0];
+    return result;
+  }
+
+  Sampler<Dim> sampler_;
+};
+
+}  // namespace gpav::detail

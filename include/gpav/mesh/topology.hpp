@@ -1,0 +1,76 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <vector>
+
+#include "gpav/mesh/mesh_data.hpp"
+
+namespace gpav {
+
+/// Side 2 d is where reference coordinate d is -1, and side 2 d + 1 where it is +1.
+struct CellSide {
+  std::size_t cell = 0;
+  std::size_t side = 0;
+
+  friend constexpr auto operator<=>(const CellSide&, const CellSide&) = default;
+};
+
+namespace detail {
+
+/// The index in a cell's n^Dim grid of point `k` of a side. The side's points keep the order of the other axes.
+constexpr std::size_t side_point(std::size_t side, std::size_t k, std::size_t n) {
+  const std::size_t stride = power(n, side / 2);
+  return k % stride + (side % 2) * (n - 1) * stride + k / stride * stride * n;
+}
+
+template <std::size_t Dim>
+FaceVertices<Dim> side_vertices(const CellVertices<Dim>& cell, std::size_t side) {
+  FaceVertices<Dim> face{};
+  for (std::size_t k = 0; k < face.size(); ++k) face[k] = cell[side_point(side, k, 2)];
+  return face;
+}
+
+/// Finds the sides of cells that have a given set of vertices.
+template <std::size_t Dim>
+class SideTable {
+ public:
+  struct Entry {
+    FaceVertices<Dim> key;
+    CellSide where;
+
+    friend constexpr auto operator<=>(const Entry&, const Entry&) = default;
+  };
+
+  explicit SideTable(const std::vector<CellVertices<Dim>>& cells) {
+    entries_.reserve(2 * Dim * cells.size());
+    for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+      for (std::size_t side = 0; side < 2 * Dim; ++side) {
+        entries_.push_back({sorted(side_vertices<Dim>(cells[cell], side)), {cell, side}});
+      }
+    }
+    std::sort(entries_.begin(), entries_.end());
+  }
+
+  [[nodiscard]] std::vector<CellSide> find(const FaceVertices<Dim>& face) const {
+    const Entry first{sorted(face), {}};
+    std::vector<CellSide> sides;
+    for (auto it = std::lower_bound(entries_.begin(), entries_.end(), first);
+         it != entries_.end() && it->key == first.key; ++it) {
+      sides.push_back(it->where);
+    }
+    return sides;
+  }
+
+ private:
+  static FaceVertices<Dim> sorted(FaceVertices<Dim> face) {
+    std::sort(face.begin(), face.end());
+    return face;
+  }
+
+  std::vector<Entry> entries_;
+};
+
+}  // namespace detail
+}  // namespace gpav
