@@ -45,4 +45,11 @@ class CellMap {
   Sampler<Dim> sampler_;
 };
 
+/// The Jacobian over the product of the tangents' lengths, which lies in [-1, 1] whatever the unit of length.
+template <std::size_t Dim>
+double scaled_jacobian(Mat<Dim> tangents) {
+  for (Vec<Dim>& tangent : tangents) tangent /= norm(tangent);
+  return determinant(tangents);
+}
+
 }  // namespace gpav::detail

@@ -63,6 +63,11 @@ class Mesh {
   /// The sides that each entry of `data().periodic` joins.
   [[nodiscard]] const std::vector<std::pair<CellSide, CellSide>>& periodic_sides() const { return content_->periodic; }
 
+  /// Throws `MeshError` if the mesh can be inspected but no flow can be computed on it.
+  void require_runnable() const {
+    if (!data().not_runnable.empty()) throw MeshError(data().not_runnable);
+  }
+
   /// Finds a boundary by its name or else by its tag, as in "3".
   [[nodiscard]] std::optional<std::size_t> find_boundary(std::string_view name) const {
     std::optional<std::size_t> by_tag;
@@ -95,9 +100,7 @@ class Mesh {
 
   void check_sizes() const {
     if (cell_count() == 0) throw MeshError("the mesh has no cells");
-    if (geometry_order() < 1 || geometry_order() > 10) {
-      throw MeshError(detail::text("the geometry order must be 1 to 10, but is ", geometry_order()));
-    }
+    detail::check_geometry_order(geometry_order());
     const std::size_t expected = cell_count() * detail::power(geometry_order() + 1, Dim);
     if (data().points.size() != expected) {
       throw MeshError(detail::text("the mesh needs ", expected, " cell points, but has ", data().points.size()));

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "gpav/core/error.hpp"
 #include "gpav/core/vec.hpp"
 
 namespace gpav {
@@ -43,6 +44,18 @@ struct MeshData {
   /// Faces between cells and periodic faces are ignored here. Outer faces in no boundary form `untagged`.
   std::vector<BoundaryData<Dim>> boundaries{};
   std::vector<PeriodicFaces<Dim>> periodic{};
+  /// Empty, or why the mesh can be inspected but no flow can be computed on it.
+  std::string not_runnable{};
 };
 
+namespace detail {
+
+constexpr std::size_t max_geometry_order = 10;
+
+inline void check_geometry_order(std::size_t order) {
+  if (order >= 1 && order <= max_geometry_order) return;
+  throw MeshError(text("the geometry order must be 1 to ", max_geometry_order, ", but is ", order));
+}
+
+}  // namespace detail
 }  // namespace gpav

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "gpav/mesh/mesh_data.hpp"
@@ -30,6 +31,29 @@ FaceVertices<Dim> side_vertices(const CellVertices<Dim>& cell, std::size_t side)
   FaceVertices<Dim> face{};
   for (std::size_t k = 0; k < face.size(); ++k) face[k] = cell[side_point(side, k, 2)];
   return face;
+}
+
+/// The index in a cell's n^Dim grid of one of its vertices.
+template <std::size_t Dim>
+constexpr std::size_t corner_point(std::size_t corner, std::size_t n) {
+  std::size_t index = 0;
+  for (std::size_t d = 0; d < Dim; ++d) index += (corner >> d) % 2 * (n - 1) * power(n, d);
+  return index;
+}
+
+template <std::size_t Dim>
+std::span<const Vec<Dim>> cell_points(const MeshData<Dim>& data, std::size_t cell) {
+  const std::size_t count = power(data.geometry_order + 1, Dim);
+  return std::span(data.points).subspan(cell * count, count);
+}
+
+template <std::size_t Dim>
+std::vector<Vec<Dim>> side_points(const MeshData<Dim>& data, const CellSide& where) {
+  const std::size_t n = data.geometry_order + 1;
+  const std::span<const Vec<Dim>> cell = cell_points(data, where.cell);
+  std::vector<Vec<Dim>> points(power(n, Dim - 1));
+  for (std::size_t k = 0; k < points.size(); ++k) points[k] = cell[side_point(where.side, k, n)];
+  return points;
 }
 
 /// Finds the sides of cells that have a given set of vertices.

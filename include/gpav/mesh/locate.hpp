@@ -1,0 +1,87 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "gpav/mesh/bounds_tree.hpp"
+#include "gpav/mesh/mesh.hpp"
+#include "gpav/mesh/patch.hpp"
+
+namespace gpav {
+
+/// A point as a cell and coordinates in [-1, 1]^Dim.
+template <std::size_t Dim>
+struct CellPoint {
+  std::size_t cell = 0;
+  Vec<Dim> reference{};
+};
+
+namespace detail {
+
+/// Finds the cell that holds a point. The answer depends only on the mesh and the point, and threads may share one
+/// locator.
+template <std::size_t Dim>
+class Locator {
+ public:
+  /// A point outside the mesh by less than this share of a cell's size moves onto that cell. It admits points of a
+  /// curved wall that the cells only approximate.
+  static constexpr double default_slack = 1e-4;
+
+  explicit Locator(Mesh<Dim> mesh, double slack = default_slack)
+      : mesh_(std::move(mesh)), slack_(slack), patches_(mesh_.geometry_order()), tree_(enclosures()) {}
+
+  [[nodiscard]] std::optional<CellPoint<Dim>> find(const Vec<Dim>& point) const {
+    if (!is_finite(point)) return std::nullopt;
+    const std::vector<std::size_t> cells = tree_.overlapping({point, point});
+    std::optional<CellPoint<Dim>> best;
+    double best_distance = 0;
+    // The centre is start enough for all but strongly bent cells, so other starts wait until it has failed everywhere.
+    for (std::size_t attempt = 0; attempt <= power(2, Dim); ++attempt) {
+      for (const std::size_t cell : cells) {
+        const auto [reference, distance] = patches_.approach(mesh_.cell_points(cell), point, start(attempt));
+        if (distance <= 1e-12 * sizes_[cell] + round_off(point)) return CellPoint<Dim>{cell, reference};
+        if (distance > slack_ * sizes_[cell] || (best && distance >= best_distance)) continue;
+        best = CellPoint<Dim>{cell, reference};
+        best_distance = distance;
+      }
+    }
+    return best;
+  }
+
+ private:
+  static Vec<Dim> start(std::size_t attempt) {
+    Vec<Dim> reference;
+    if (attempt == 0) return reference;
+    for (std::size_t d = 0; d < Dim; ++d) reference[d] = (attempt >> d) % 2 == 1 ? 0.7 : -0.7;
+    return reference;
+  }
+
+  [[nodiscard]] std::vector<double> cell_sizes() const {
+    std::vector<double> sizes(mesh_.cell_count());
+    for (std::size_t cell = 0; cell < sizes.size(); ++cell)
+      sizes[cell] = Bounds<Dim>::around(mesh_.cell_points(cell)).diagonal();
+    return sizes;
+  }
+
+  [[nodiscard]] std::vector<Bounds<Dim>> enclosures() const {
+    std::vector<Bounds<Dim>> boxes;
+    boxes.reserve(mesh_.cell_count());
+    for (std::size_t cell = 0; cell < mesh_.cell_count(); ++cell) {
+      const Bounds<Dim> box = patches_.enclosure(mesh_.cell_points(cell));
+      boxes.push_back(box.widened(std::max(slack_, 1e-12) * sizes_[cell] + round_off(box.centre())));
+    }
+    return boxes;
+  }
+
+  Mesh<Dim> mesh_;
+  double slack_;
+  std::vector<double> sizes_ = cell_sizes();
+  Patches<Dim> patches_;
+  BoundsTree<Dim> tree_;
+};
+
+}  // namespace detail
+}  // namespace gpav

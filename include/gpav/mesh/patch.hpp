@@ -1,0 +1,124 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "gpav/basis/quadrature.hpp"
+#include "gpav/basis/sampler.hpp"
+#include "gpav/core/vec.hpp"
+#include "gpav/mesh/bounds.hpp"
+#include "gpav/mesh/mesh_data.hpp"
+
+namespace gpav::detail {
+
+/// The distance within which points near this one differ only by rounding.
+template <std::size_t Dim>
+double round_off(const Vec<Dim>& point) {
+  double largest = 0;
+  for (const double value : point) largest = std::max(largest, std::abs(value));
+  return 16 * std::numeric_limits<double>::epsilon() * largest;
+}
+
+/// Curved cells (Rank = Dim) or faces (Rank = Dim - 1) of one geometry order, each given by its grid of points.
+/// Evaluation and inversion at one point allocate nothing.
+template <std::size_t Dim, std::size_t Rank = Dim>
+class Patches {
+ public:
+  using Points = std::span<const Vec<Dim>>;
+
+  struct Frame {
+    Vec<Dim> offset;  ///< From the patch's first point.
+    std::array<Vec<Dim>, Rank> tangents;
+  };
+
+  /// A reference point in [-1, 1]^Rank, and the distance from its image to the target.
+  struct Nearest {
+    Vec<Rank> reference;
+    double distance = 0;
+  };
+
+  explicit Patches(std::size_t order)
+      : nodes_(equispaced(order)), fine_(nodes_, gauss_lobatto_rule(order == 1 ? 1 : 2 * order).nodes) {}
+
+  [[nodiscard]] Frame at(Points patch, const Vec<Rank>& reference) const {
+    const std::size_t n = nodes_.size();
+    std::array<std::array<double, max_geometry_order + 1>, Rank> value{};
+    std::array<std::array<double, max_geometry_order + 1>, Rank> slope{};
+    for (std::size_t r = 0; r < Rank; ++r) {
+      for (std::size_t j = 0; j < n; ++j) {
+        value[r][j] = lagrange(nodes_, j, reference[r]);
+        slope[r][j] = lagrange_slope(nodes_, j, reference[r]);
+      }
+    }
+    Frame frame{};
+    for (std::size_t row = 0; row * n < patch.size(); ++row) {
+      Frame line{};
+      for (std::size_t j = 0; j < n; ++j) {
+        const Vec<Dim> offset = patch[row * n + j] - patch[0];
+        line.offset += value[0][j] * offset;
+        line.tangents[0] += slope[0][j] * offset;
+      }
+      for (std::size_t r = 1, rest = row; r < Rank; ++r, rest /= n) {
+        line.tangents[r] = slope[r][rest % n] * line.offset;
+        line.offset *= value[r][rest % n];
+        for (std::size_t s = 0; s < r; ++s) line.tangents[s] *= value[r][rest % n];
+      }
+      frame.offset += line.offset;
+      for (std::size_t r = 0; r < Rank; ++r) frame.tangents[r] += line.tangents[r];
+    }
+    return frame;
+  }
+
+  /// A box that holds the whole patch. A curved one is sampled at twice its order, and the margin allows for
+  /// its bulge between the samples.
+  [[nodiscard]] Bounds<Dim> enclosure(Points patch) const {
+    const Bounds<Dim> box = Bounds<Dim>::around(fine_.values(patch));
+    if (nodes_.size() == 2) return box;
+    const Vec<Dim> margin = 0.2 * (box.upper - box.lower);
+    return {box.lower - margin, box.upper + margin};
+  }
+
+  /// Projected Newton iteration from `start`. If the target is on the patch and the iteration reaches it, the distance
+  /// is round-off.
+  [[nodiscard]] Nearest approach(Points patch, const Vec<Dim>& target, const Vec<Rank>& start) const {
+    const Vec<Dim> goal = target - patch[0];
+    Vec<Rank> reference = start;
+    Frame frame = at(patch, reference);
+    Nearest best{reference, norm(goal - frame.offset)};
+    // The distance need not fall at every step: on a thin curved cell, a good step along it first moves off it.
+    for (int iteration = 0, stalled = 0; iteration < 40 && stalled < 4; ++iteration) {
+      const Vec<Rank> step = newton_step(frame.tangents, goal - frame.offset);
+      if (!is_finite(step)) break;
+      const Vec<Rank> before = reference;
+      for (std::size_t r = 0; r < Rank; ++r) reference[r] = std::clamp(reference[r] + step[r], -1.0, 1.0);
+      frame = at(patch, reference);
+      const double distance = norm(goal - frame.offset);
+      stalled = distance < 0.99 * best.distance ? 0 : stalled + 1;
+      if (distance < best.distance) best = {reference, distance};
+      if (norm(reference - before) < 1e-11) break;
+    }
+    return best;
+  }
+
+ private:
+  static Vec<Rank> newton_step(const std::array<Vec<Dim>, Rank>& tangents, const Vec<Dim>& residual) {
+    // A face's normal completes the frame, and takes up the part of the residual that the face cannot.
+    Mat<Dim> frame{};
+    std::copy(tangents.begin(), tangents.end(), frame.begin());
+    if constexpr (Rank < Dim) frame[Rank] = cofactors(frame)[Rank];
+    const Mat<Dim> dual = cofactors(frame);
+    Vec<Rank> step;
+    for (std::size_t r = 0; r < Rank; ++r) step[r] = dot(dual[r], residual) / dot(dual[0], frame[0]);
+    return step;
+  }
+
+  std::vector<double> nodes_;
+  Sampler<Rank> fine_;
+};
+
+}  // namespace gpav::detail

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <utility>
+
+#include "gpav/basis/sampler.hpp"
+#include "gpav/mesh/cell_map.hpp"
+#include "gpav/mesh/mesh.hpp"
+#include "gpav/mesh/orientation.hpp"
+
+namespace gpav {
+
+template <class Map, std::size_t Dim>
+concept PointMap = requires(const Map& map, const Vec<Dim>& point) {
+  { map(point) } -> std::convertible_to<Vec<Dim>>;
+};
+
+/// The image of a mesh under `map`, with cells of the given geometry order. The map may be a reflection.
+template <std::size_t Dim, PointMap<Dim> Map>
+Mesh<Dim> transformed(const Mesh<Dim>& mesh, const Map& map, std::size_t geometry_order) {
+  detail::check_geometry_order(geometry_order);
+  MeshData<Dim> data = mesh.data();
+  if (geometry_order != mesh.geometry_order()) {
+    const detail::CellMap<Dim> resample(mesh.geometry_order(), detail::equispaced(geometry_order));
+    data.geometry_order = geometry_order;
+    data.points.clear();
+    for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) {
+      for (const Vec<Dim>& point : resample.positions(mesh.cell_points(cell))) data.points.push_back(point);
+    }
+  }
+  for (Vec<Dim>& point : data.points) point = map(std::as_const(point));
+  detail::make_right_handed(data, 0, data.cells.size());
+  return Mesh<Dim>(std::move(data));
+}
+
+/// The image of a mesh under `map`, at the mesh's own geometry order.
+template <std::size_t Dim, PointMap<Dim> Map>
+Mesh<Dim> transformed(const Mesh<Dim>& mesh, const Map& map) {
+  return transformed(mesh, map, mesh.geometry_order());
+}
+
+}  // namespace gpav
