@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <limits>
 #include <span>
@@ -49,4 +50,15 @@ struct Bounds {
   }
 };
 
+namespace detail {
+
+/// The distance within which points near this one differ only by rounding.
+template <std::size_t Dim>
+double round_off(const Vec<Dim>& point) {
+  double largest = 0;
+  for (const double value : point) largest = std::max(largest, std::abs(value));
+  return 16 * std::numeric_limits<double>::epsilon() * largest;
+}
+
+}  // namespace detail
 }  // namespace gpav

@@ -7,10 +7,10 @@
 #include <utility>
 #include <vector>
 
-#include "gpav/mesh/grid.hpp"
 #include "gpav/mesh/lines.hpp"
 #include "gpav/mesh/mesh.hpp"
 #include "gpav/mesh/orientation.hpp"
+#include "gpav/mesh/tensor_grid.hpp"
 
 namespace gpav {
 
@@ -39,7 +39,7 @@ inline std::string box_side_name(std::size_t side) {
 }
 
 template <std::size_t Dim>
-Grid<Dim> box_grid(const BoxOptions<Dim>& box) {
+TensorGrid<Dim> box_grid(const BoxOptions<Dim>& box) {
   std::array<Lines, Dim> lines = box.lines;
   for (std::size_t d = 0; d < Dim; ++d) {
     const std::string axis = text("the box's ", box_side_name(2 * d).front(), " axis");
@@ -52,12 +52,12 @@ Grid<Dim> box_grid(const BoxOptions<Dim>& box) {
     }
     check_lines(lines[d], axis);
   }
-  return Grid<Dim>(std::move(lines));
+  return TensorGrid<Dim>(std::move(lines));
 }
 
 template <std::size_t Dim>
-void add_box_side(const BoxOptions<Dim>& box, const Grid<Dim>& grid, const std::vector<bool>& kept, CellSide where,
-                  MeshData<Dim>& data) {
+void add_box_side(const BoxOptions<Dim>& box, const TensorGrid<Dim>& grid, const std::vector<bool>& kept,
+                  CellSide where, MeshData<Dim>& data) {
   const auto [cell, side] = where;
   const FaceVertices<Dim> face = side_vertices<Dim>(grid.vertices(cell), side);
   const bool outer = grid.is_outer(cell, side);
@@ -80,7 +80,7 @@ template <std::size_t Dim>
 Mesh<Dim> box_mesh(const BoxOptions<Dim>& box) {
   const std::size_t order = box.geometry_order;
   detail::check_geometry_order(order);
-  const detail::Grid<Dim> grid = detail::box_grid(box);
+  const detail::TensorGrid<Dim> grid = detail::box_grid(box);
   std::vector<bool> kept(grid.cell_count());
   for (std::size_t cell = 0; cell < kept.size(); ++cell) kept[cell] = !box.keep || box.keep(grid.centre(cell));
 

@@ -41,7 +41,8 @@ struct MeshData {
   std::size_t geometry_order = 1;
   /// For each cell, the images of (geometry_order + 1)^Dim equally spaced reference points, axis 0 fastest.
   std::vector<Vec<Dim>> points{};
-  /// Faces between cells and periodic faces are ignored here. Outer faces in no boundary form `untagged`.
+  /// Faces between cells and periodic faces are ignored here. A face in several boundaries belongs to the smallest.
+  /// Outer faces in no boundary form `untagged`.
   std::vector<BoundaryData<Dim>> boundaries{};
   std::vector<PeriodicFaces<Dim>> periodic{};
   /// Empty, or why the mesh can be inspected but no flow can be computed on it.

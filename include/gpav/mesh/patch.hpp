@@ -2,9 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
-#include <limits>
 #include <span>
 #include <vector>
 
@@ -16,40 +14,32 @@
 
 namespace gpav::detail {
 
-/// The distance within which points near this one differ only by rounding.
-template <std::size_t Dim>
-double round_off(const Vec<Dim>& point) {
-  double largest = 0;
-  for (const double value : point) largest = std::max(largest, std::abs(value));
-  return 16 * std::numeric_limits<double>::epsilon() * largest;
-}
-
-/// Curved cells (Rank = Dim) or faces (Rank = Dim - 1) of one geometry order, each given by its grid of points.
+/// Curved cells of one geometry order, each given by its grid of points.
 /// Evaluation and inversion at one point allocate nothing.
-template <std::size_t Dim, std::size_t Rank = Dim>
+template <std::size_t Dim>
 class Patches {
  public:
   using Points = std::span<const Vec<Dim>>;
 
   struct Frame {
     Vec<Dim> offset;  ///< From the patch's first point.
-    std::array<Vec<Dim>, Rank> tangents;
+    Mat<Dim> tangents;
   };
 
-  /// A reference point in [-1, 1]^Rank, and the distance from its image to the target.
+  /// A reference point in [-1, 1]^Dim, and the distance from its image to the target.
   struct Nearest {
-    Vec<Rank> reference;
+    Vec<Dim> reference;
     double distance = 0;
   };
 
   explicit Patches(std::size_t order)
       : nodes_(equispaced(order)), fine_(nodes_, gauss_lobatto_rule(order == 1 ? 1 : 2 * order).nodes) {}
 
-  [[nodiscard]] Frame at(Points patch, const Vec<Rank>& reference) const {
+  [[nodiscard]] Frame at(Points patch, const Vec<Dim>& reference) const {
     const std::size_t n = nodes_.size();
-    std::array<std::array<double, max_geometry_order + 1>, Rank> value{};
-    std::array<std::array<double, max_geometry_order + 1>, Rank> slope{};
-    for (std::size_t r = 0; r < Rank; ++r) {
+    std::array<std::array<double, max_geometry_order + 1>, Dim> value{};
+    std::array<std::array<double, max_geometry_order + 1>, Dim> slope{};
+    for (std::size_t r = 0; r < Dim; ++r) {
       for (std::size_t j = 0; j < n; ++j) {
         value[r][j] = lagrange(nodes_, j, reference[r]);
         slope[r][j] = lagrange_slope(nodes_, j, reference[r]);
@@ -63,13 +53,13 @@ class Patches {
         line.offset += value[0][j] * offset;
         line.tangents[0] += slope[0][j] * offset;
       }
-      for (std::size_t r = 1, rest = row; r < Rank; ++r, rest /= n) {
+      for (std::size_t r = 1, rest = row; r < Dim; ++r, rest /= n) {
         line.tangents[r] = slope[r][rest % n] * line.offset;
         line.offset *= value[r][rest % n];
         for (std::size_t s = 0; s < r; ++s) line.tangents[s] *= value[r][rest % n];
       }
       frame.offset += line.offset;
-      for (std::size_t r = 0; r < Rank; ++r) frame.tangents[r] += line.tangents[r];
+      for (std::size_t r = 0; r < Dim; ++r) frame.tangents[r] += line.tangents[r];
     }
     return frame;
   }
@@ -85,17 +75,17 @@ class Patches {
 
   /// Projected Newton iteration from `start`. If the target is on the patch and the iteration reaches it, the distance
   /// is round-off.
-  [[nodiscard]] Nearest approach(Points patch, const Vec<Dim>& target, const Vec<Rank>& start) const {
+  [[nodiscard]] Nearest approach(Points patch, const Vec<Dim>& target, const Vec<Dim>& start) const {
     const Vec<Dim> goal = target - patch[0];
-    Vec<Rank> reference = start;
+    Vec<Dim> reference = start;
     Frame frame = at(patch, reference);
     Nearest best{reference, norm(goal - frame.offset)};
     // The distance need not fall at every step: on a thin curved cell, a good step along it first moves off it.
     for (int iteration = 0, stalled = 0; iteration < 40 && stalled < 4; ++iteration) {
-      const Vec<Rank> step = newton_step(frame.tangents, goal - frame.offset);
+      const Vec<Dim> step = newton_step(frame.tangents, goal - frame.offset);
       if (!is_finite(step)) break;
-      const Vec<Rank> before = reference;
-      for (std::size_t r = 0; r < Rank; ++r) reference[r] = std::clamp(reference[r] + step[r], -1.0, 1.0);
+      const Vec<Dim> before = reference;
+      for (std::size_t r = 0; r < Dim; ++r) reference[r] = std::clamp(reference[r] + step[r], -1.0, 1.0);
       frame = at(patch, reference);
       const double distance = norm(goal - frame.offset);
       stalled = distance < 0.99 * best.distance ? 0 : stalled + 1;
@@ -106,19 +96,15 @@ class Patches {
   }
 
  private:
-  static Vec<Rank> newton_step(const std::array<Vec<Dim>, Rank>& tangents, const Vec<Dim>& residual) {
-    // A face's normal completes the frame, and takes up the part of the residual that the face cannot.
-    Mat<Dim> frame{};
-    std::copy(tangents.begin(), tangents.end(), frame.begin());
-    if constexpr (Rank < Dim) frame[Rank] = cofactors(frame)[Rank];
-    const Mat<Dim> dual = cofactors(frame);
-    Vec<Rank> step;
-    for (std::size_t r = 0; r < Rank; ++r) step[r] = dot(dual[r], residual) / dot(dual[0], frame[0]);
+  static Vec<Dim> newton_step(const Mat<Dim>& tangents, const Vec<Dim>& residual) {
+    const Mat<Dim> dual = cofactors(tangents);
+    Vec<Dim> step;
+    for (std::size_t r = 0; r < Dim; ++r) step[r] = dot(dual[r], residual) / dot(dual[0], tangents[0]);
     return step;
   }
 
   std::vector<double> nodes_;
-  Sampler<Rank> fine_;
+  Sampler<Dim> fine_;
 };
 
 }  // namespace gpav::detail

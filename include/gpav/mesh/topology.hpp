@@ -56,6 +56,12 @@ std::vector<Vec<Dim>> side_points(const MeshData<Dim>& data, const CellSide& whe
   return points;
 }
 
+template <std::size_t Size>
+std::array<std::size_t, Size> sorted(std::array<std::size_t, Size> vertices) {
+  std::sort(vertices.begin(), vertices.end());
+  return vertices;
+}
+
 /// Finds the sides of cells that have a given set of vertices.
 template <std::size_t Dim>
 class SideTable {
@@ -77,6 +83,9 @@ class SideTable {
     std::sort(entries_.begin(), entries_.end());
   }
 
+  /// Sorted, so that the sides of one face are adjacent.
+  [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
+
   [[nodiscard]] std::vector<CellSide> find(const FaceVertices<Dim>& face) const {
     const Entry first{sorted(face), {}};
     std::vector<CellSide> sides;
@@ -88,11 +97,6 @@ class SideTable {
   }
 
  private:
-  static FaceVertices<Dim> sorted(FaceVertices<Dim> face) {
-    std::sort(face.begin(), face.end());
-    return face;
-  }
-
   std::vector<Entry> entries_;
 };
 

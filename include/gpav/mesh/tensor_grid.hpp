@@ -15,11 +15,11 @@ namespace gpav::detail {
 
 /// The cells and vertices of a tensor grid, numbered with axis 0 fastest.
 template <std::size_t Dim>
-class Grid {
+class TensorGrid {
  public:
   using Position = std::array<std::size_t, Dim>;
 
-  explicit Grid(std::array<Lines, Dim> lines) : lines_(std::move(lines)) {}
+  explicit TensorGrid(std::array<Lines, Dim> lines) : lines_(std::move(lines)) {}
 
   [[nodiscard]] std::size_t cells_along(std::size_t axis) const { return lines_[axis].size() - 1; }
   [[nodiscard]] std::size_t cell_count() const { return stride(Dim); }
