@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <set>
 #include <span>
@@ -20,20 +19,18 @@ template <std::size_t Dim>
 class ConformityCheck {
  public:
   /// Checks the faces that cells share.
-  ConformityCheck(const MeshData<Dim>& data, const SideTable<Dim>& table) : data_(&data), pieces_(data.cells.size()) {
+  ConformityCheck(const MeshData<Dim>& data, const SideTable<Dim>& table)
+      : data_(&data), pieces_(data.cells.size()), outer_(table.outer_sides()) {
     const auto& entries = table.entries();
     for (std::size_t first = 0, last = 0; first < entries.size(); first = last) {
       while (last < entries.size() && entries[last].key == entries[first].key) ++last;
-      if (last - first == 1) {
-        outer_.push_back(entries[first].where);
-      } else if (last - first == 2) {
+      if (last - first == 2) {
         check_shared({data, entries[first].where}, {data, entries[first + 1].where});
-      } else {
+      } else if (last - first > 2) {
         throw MeshError(text("the mesh is not conforming: ", last - first, " cells share the face at ",
                              SideCorners<Dim>(data, entries[first].where).centre(), "; remove the cells that overlap"));
       }
     }
-    std::sort(outer_.begin(), outer_.end());
   }
 
   /// The sides that no other cell shares, in increasing order.

@@ -38,6 +38,8 @@ class Mesh {
   static_assert(Dim == 2 || Dim == 3, "a mesh has two or three dimensions");
 
  public:
+  static constexpr std::size_t dimension = Dim;
+
   /// Throws `MeshError` unless the data describe a mesh that the solver can use.
   explicit Mesh(MeshData<Dim> data) {
     detail::check_cells(data);

@@ -86,6 +86,18 @@ class SideTable {
   /// Sorted, so that the sides of one face are adjacent.
   [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
 
+  /// The sides that no other cell shares, in increasing order.
+  [[nodiscard]] std::vector<CellSide> outer_sides() const {
+    std::vector<CellSide> sides;
+    for (std::size_t i = 0; i < entries_.size(); ++i) {
+      const bool follows_twin = i > 0 && entries_[i - 1].key == entries_[i].key;
+      const bool precedes_twin = i + 1 < entries_.size() && entries_[i + 1].key == entries_[i].key;
+      if (!follows_twin && !precedes_twin) sides.push_back(entries_[i].where);
+    }
+    std::sort(sides.begin(), sides.end());
+    return sides;
+  }
+
   [[nodiscard]] std::vector<CellSide> find(const FaceVertices<Dim>& face) const {
     const Entry first{sorted(face), {}};
     std::vector<CellSide> sides;
