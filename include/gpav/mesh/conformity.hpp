@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <set>
 #include <span>
 #include <vector>
@@ -57,9 +58,36 @@ class ConformityCheck {
         if (distance <= 1e-3 * probe_distance(face) + round_off(points[0])) check_contact(face, cell, named);
       }
     }
+    check_slivers(named);
   }
 
  private:
+  /// On a curve, a hanging node can leave a gap instead: a flat triangle of edges that no boundary accounts for.
+  void check_slivers(const std::set<CellSide>& named) const {
+    std::map<std::size_t, std::map<std::size_t, Vec<Dim>>> edges;
+    std::map<std::size_t, Vec<Dim>> positions;
+    for (const CellSide& side : outer_) {
+      if (named.contains(side)) continue;
+      const SideCorners<Dim> face(*data_, side);
+      for (std::size_t k = 0; k < face.corner_count; ++k) {
+        positions[face.vertices[k]] = face.corners[k];
+        for (std::size_t bit = 1; bit < face.corner_count; bit *= 2) {
+          edges[face.vertices[k]][face.vertices[k ^ bit]] = face.corners[k ^ bit] - face.corners[k];
+        }
+      }
+    }
+    for (const auto& [middle, spokes] : edges) {
+      for (const auto& [a, to_a] : spokes) {
+        for (const auto& [b, to_b] : spokes) {
+          if (dot(to_a, to_b) > -0.5 * norm(to_a) * norm(to_b) || !edges.at(a).contains(b)) continue;
+          throw MeshError(text("the mesh is not conforming: it has a hanging node at ", positions.at(middle),
+                               "; neighbours "
+                               "must share whole faces (if the gap there is a real hole, name its boundary)"));
+        }
+      }
+    }
+  }
+
   void check_shared(const SideCorners<Dim>& a, const SideCorners<Dim>& b) {
     if (face_gap(*data_, a, b, {a.vertices, a.vertices}, {}) > probe_distance(a)) {
       throw MeshError(text("the mesh is not conforming: cells ", a.where.cell, " and ", b.where.cell,

@@ -33,6 +33,11 @@ inline Version read_format(Scanner& in) {
   return version;
 }
 
+/// A tag or count that grew from int to size_t in MSH 4.1.
+inline std::uint64_t read_index(Scanner& in, Version version) {
+  return version == Version::msh41 ? in.size() : in.narrow_size();
+}
+
 inline std::size_t read_dimension(Scanner& in) {
   const int dimension = in.integer();
   if (dimension < 0 || dimension > 3) in.fail(text("a dimension must be 0 to 3, but is ", dimension));
@@ -95,21 +100,22 @@ inline std::uint64_t read_affine(Scanner& in, Version version, PeriodicLink& lin
   } else if (in.accept("Affine")) {
     count = entries;
   }
-  for (; count > 0; --count) link.affine.push_back(in.real());
+  for (; count > 0; --count) {
+    if (!is_finite(link.affine.emplace_back(in.real()))) in.fail("an affine map has a value that is not finite");
+  }
   return in.size();
 }
 
 inline void read_periodic(Scanner& in, Version version, Content& content) {
   if (version != Version::msh2) in.start_data();
-  const auto read_tag = [&] { return version == Version::msh41 ? in.size() : in.narrow_size(); };
-  for (std::uint64_t count = read_tag(); count > 0; --count) {
+  for (std::uint64_t count = read_index(in, version); count > 0; --count) {
     PeriodicLink& link = content.links.emplace_back();
     link.entity.first = read_dimension(in);
     link.entity.second = in.integer();
-    in.integer();  // The original entity.
+    link.original = in.integer();
     for (std::uint64_t pairs = read_affine(in, version, link); pairs > 0; --pairs) {
-      const NodeTag copy = read_tag();
-      link.nodes.emplace_back(copy, read_tag());
+      const NodeTag copy = read_index(in, version);
+      link.nodes.emplace_back(copy, read_index(in, version));
     }
   }
 }

@@ -41,9 +41,10 @@ struct ElementBlock {
   }
 };
 
-/// One entry of $Periodic: the mesh of `entity` is a copy of another entity's.
+/// One entry of $Periodic: the mesh of `entity` is a copy of that of `original`.
 struct PeriodicLink {
   Key entity;
+  int original = 0;
   /// Empty, or the rows of the 4 x 4 matrix that carries the original onto the copy.
   std::vector<double> affine{};
   /// Each node of the copy, with its original.

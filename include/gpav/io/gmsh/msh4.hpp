@@ -10,8 +10,8 @@
 
 namespace gpav::detail::gmsh {
 
-inline void skip_integer_list(Scanner& in) {
-  for (std::uint64_t count = in.size(); count > 0; --count) in.integer();
+inline void skip_integers(Scanner& in, std::uint64_t count) {
+  for (; count > 0; --count) in.integer();
 }
 
 inline void read_entity(Scanner& in, Version version, std::size_t dimension, bool partitioned, Content& content) {
@@ -21,24 +21,21 @@ inline void read_entity(Scanner& in, Version version, std::size_t dimension, boo
     // The cut between two partitions inherits the groups of the volume that it lies in.
     is_cut = in.integer() > static_cast<int>(dimension);
     in.integer();  // The parent entity.
-    skip_integer_list(in);
+    skip_integers(in, read_index(in, version));
   }
   in.skip_reals(dimension == 0 && version == Version::msh41 ? 3 : 6);
   std::vector<int> groups;
   for (std::uint64_t count = in.size(); count > 0; --count) groups.push_back(group_tag(in.integer()));
   if (!is_cut) content.entity_groups[{dimension, tag}] = std::move(groups);
-  if (dimension > 0) skip_integer_list(in);
+  if (dimension > 0) skip_integers(in, in.size());
 }
 
 inline void read_entities(Scanner& in, Version version, Content& content) {
   in.start_data();
   const bool partitioned = in.section() == "PartitionedEntities";
   if (partitioned) {
-    in.size();  // The count of partitions.
-    for (std::uint64_t ghosts = in.size(); ghosts > 0; --ghosts) {
-      in.integer();
-      in.integer();
-    }
+    read_index(in, version);  // The count of partitions.
+    for (std::uint64_t ghosts = read_index(in, version); ghosts > 0; --ghosts) skip_integers(in, 2);
   }
   std::array<std::uint64_t, 4> counts{};
   for (std::uint64_t& count : counts) count = in.size();
@@ -80,13 +77,12 @@ inline void read_nodes_4(Scanner& in, Version version, Content& content) {
 }
 
 inline void read_elements_4(Scanner& in, Version version, Content& content) {
-  const auto read_tag = [&] { return version == Version::msh41 ? in.size() : in.narrow_size(); };
   for (std::uint64_t blocks = read_block_count(in, version); blocks > 0; --blocks) {
     const int entity = read_block_entity(in, version).second;
     ElementBlock block{.type = read_element_type(in), .entity = entity};
     for (std::uint64_t count = in.size(); count > 0; --count) {
-      read_tag();
-      for (std::size_t i = block.type.node_count(); i > 0; --i) block.nodes.push_back(read_tag());
+      read_index(in, version);
+      for (std::size_t i = block.type.node_count(); i > 0; --i) block.nodes.push_back(read_index(in, version));
     }
     if (!block.nodes.empty()) content.blocks.push_back(std::move(block));
   }

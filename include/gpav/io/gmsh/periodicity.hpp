@@ -23,12 +23,18 @@ class PeriodicJoiner {
   PeriodicJoiner(const Content& content, MeshData<Dim>& data)
       : content_(&content), data_(&data), outer_(data, SideTable<Dim>(data.cells).outer_sides()) {
     for (std::size_t i = 0; i < outer_.faces().size(); ++i) by_vertices_[sorted(outer_.faces()[i].vertices)] = i;
+    for (std::size_t i = 0; i < outer_.faces().size(); ++i) unsaved_.insert(i);
     for (const ElementBlock& block : content.blocks) {
       if (block.type.shape != tensor_shape<Dim - 1>) continue;
       for (std::size_t i = 0; i < block.size(); ++i) {
         const auto face = by_vertices_.find(sorted(corners<Dim - 1>(content, block.element(i))));
-        if (face != by_vertices_.end()) on_entity_[block.entity].insert(face->second);
+        if (face == by_vertices_.end()) continue;
+        on_entity_[block.entity].insert(face->second);
+        unsaved_.erase(face->second);
       }
+    }
+    for (const PeriodicLink& link : content.links) {
+      if (const auto shift = node_shift(find_originals(link))) shift_of_matrix_.emplace(link.affine, *shift);
     }
   }
 
@@ -39,7 +45,7 @@ class PeriodicJoiner {
     for (const std::size_t i : copied_faces(link, originals)) {
       const SideCorners<Dim>& face = outer_.faces()[i];
       if (const auto pairs = shift ? outer_.image(face, *shift) : std::nullopt) {
-        add(*pairs);
+        if (!link.nodes.empty() || may_be_original(link, pairs->second)) add(*pairs);
       } else if (is_turned(link) || is_mismatched(face, originals, shift)) {
         data_->not_runnable =
             text("$Periodic joins the face at ", face.centre(),
@@ -65,13 +71,17 @@ class PeriodicJoiner {
     return originals;
   }
 
-  /// From copy to original. The nodes are the better witness, since Mesh.ScalingFactor does not scale the matrix.
+  [[nodiscard]] std::optional<Vec<Dim>> node_shift(const Originals& originals) const {
+    if (originals.empty()) return std::nullopt;
+    return content_->point<Dim>(originals.begin()->second) - content_->point<Dim>(originals.begin()->first);
+  }
+
+  /// From copy to original. Nodes are the better witness, even those of another link with the same matrix, since
+  /// Mesh.ScalingFactor does not scale the matrix.
   [[nodiscard]] std::optional<Vec<Dim>> translation(const PeriodicLink& link, const Originals& originals) const {
     if (is_turned(link)) return std::nullopt;
-    if (!originals.empty()) {
-      return content_->point<Dim>(originals.begin()->second) - content_->point<Dim>(originals.begin()->first);
-    }
-    if (link.affine.empty()) return std::nullopt;
+    if (!originals.empty() || link.affine.empty()) return node_shift(originals);
+    if (const auto known = shift_of_matrix_.find(link.affine); known != shift_of_matrix_.end()) return known->second;
     Vec<Dim> shift;
     for (std::size_t d = 0; d < Dim; ++d) shift[d] = -link.affine[4 * d + 3];
     return shift;
@@ -112,7 +122,8 @@ class PeriodicJoiner {
       }
     }
     const auto entity = on_entity_.find(link.entity.second);
-    if (entity == on_entity_.end()) return faces;
+    // Gmsh built without ANN lists no nodes for a surface. With no elements either, only its image tells its faces.
+    if (entity == on_entity_.end()) return link.nodes.empty() ? unsaved_ : faces;
     const auto touches_link = [&](std::size_t i) {
       const FaceVertices<Dim>& vertices = outer_.faces()[i].vertices;
       return originals.empty() || std::any_of(vertices.begin(), vertices.end(), is_copy);
@@ -121,6 +132,13 @@ class PeriodicJoiner {
       faces.insert(entity->second.begin(), entity->second.end());
     }
     return faces;
+  }
+
+  /// A face that the file puts on some other entity only happens to lie one period away.
+  [[nodiscard]] bool may_be_original(const PeriodicLink& link, const FaceVertices<Dim>& vertices) const {
+    const std::size_t face = by_vertices_.at(sorted(vertices));
+    const auto entity = on_entity_.find(link.original);
+    return entity == on_entity_.end() ? unsaved_.contains(face) : entity->second.contains(face);
   }
 
   void add(const PeriodicFaces<Dim>& pairs) {
@@ -134,6 +152,8 @@ class PeriodicJoiner {
   FaceSet<Dim> outer_;
   std::map<FaceVertices<Dim>, std::size_t> by_vertices_;
   std::map<int, std::set<std::size_t>> on_entity_;
+  std::set<std::size_t> unsaved_;  ///< The outer faces for which the file has no element.
+  std::map<std::vector<double>, Vec<Dim>> shift_of_matrix_;
   std::set<FaceVertices<Dim>> joined_;
 };
 

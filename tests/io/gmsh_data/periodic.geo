@@ -1,0 +1,25 @@
+// gmsh periodic.geo -parse_and_exit writes a brick of 1 x 2 x 3 cells, periodic along every axis.
+Include "formats.geo";
+SetFactory("OpenCASCADE");
+Box(1) = {0, 0, 0, 1, 2, 3};
+Transfinite Curve{9:12} = 2;
+Transfinite Curve{2, 4, 6, 8} = 3;
+Transfinite Curve{1, 3, 5, 7} = 4;
+Transfinite Surface{:};
+Recombine Surface{:};
+Transfinite Volume{1};
+Periodic Surface{2} = {1} Translate{1, 0, 0};
+Periodic Surface{4} = {3} Translate{0, 2, 0};
+Periodic Surface{6} = {5} Translate{0, 0, 3};
+Mesh 3;
+SetOrder 2;
+Save "periodic_bare.msh";
+Physical Volume("fluid", 1) = {1};
+Save "periodic_volume_only.msh";
+Physical Surface("left", 1) = {1};
+Physical Surface("right", 2) = {2};
+Physical Surface("others", 3) = {3:6};
+stem = "periodic";
+Call SaveFormats;
+Mesh.ScalingFactor = 1e-9;
+Save "periodic_scaled.msh";

@@ -1,0 +1,9 @@
+// A quarter of the ring between radii 1 and 2, drawn clockwise, in 2 x 3 cells.
+Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {2, 0, 0}; Point(4) = {0, 2, 0}; Point(5) = {0, 1, 0};
+Line(1) = {2, 3}; Circle(2) = {3, 1, 4}; Line(3) = {4, 5}; Circle(4) = {5, 1, 2};
+Curve Loop(1) = {-4, -3, -2, -1};
+Plane Surface(1) = {1};
+Transfinite Curve{1, 3} = 3;
+Transfinite Curve{2, 4} = 4;
+Transfinite Surface{1};
+Recombine Surface{1};
