@@ -72,6 +72,13 @@ constexpr void fill_gauss_lobatto(std::span<double> nodes, std::span<double> wei
   }
 }
 
+/// The mean distance from node i to its neighbours.
+constexpr double node_spacing(std::span<const double> nodes, std::size_t i) {
+  const std::size_t before = i == 0 ? 0 : i - 1;
+  const std::size_t after = i + 1 == nodes.size() ? i : i + 1;
+  return (nodes[after] - nodes[before]) / static_cast<double>(after - before);
+}
+
 /// The Lagrange polynomial of node j, at x.
 constexpr double lagrange(std::span<const double> nodes, std::size_t j, double x) {
   double value = 1;

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <type_traits>
+#include <utility>
+
+#include "gpav/core/vec.hpp"
+
+namespace gpav {
+
+/// A given number or vector: a constant, a callable of the position, or a callable of the position and the time.
+/// The first two are evaluated once.
+template <std::size_t Dim, class Value>
+  requires std::same_as<Value, double> || std::same_as<Value, Vec<Dim>>
+class Data {
+ public:
+  /// Zero.
+  Data() = default;
+  Data(Value constant) : function_([constant](const Vec<Dim>&, double) { return constant; }) {}
+
+  template <std::convertible_to<double>... Components>
+    requires(std::same_as<Value, Vec<Dim>> && sizeof...(Components) == Dim)
+  Data(Components... components) : Data(Value{static_cast<double>(components)...}) {}
+
+  template <std::copy_constructible Function>
+    requires(!std::same_as<Function, Data> && std::is_invocable_r_v<Value, Function&, const Vec<Dim>&, double>)
+  Data(Function function) : function_(std::move(function)), steady_(false) {}
+
+  template <std::copy_constructible Function>
+    requires(std::is_invocable_r_v<Value, Function&, const Vec<Dim>&> &&
+             !std::is_invocable_v<Function&, const Vec<Dim>&, double>)
+  Data(Function function)
+      : function_(
+            [function = std::move(function)](const Vec<Dim>& x, double) mutable -> Value { return function(x); }) {}
+
+  Value operator()(const Vec<Dim>& position, double time) const {
+    return function_ ? function_(position, time) : Value{};
+  }
+
+  [[nodiscard]] bool given() const { return static_cast<bool>(function_); }
+  [[nodiscard]] bool steady() const { return steady_; }
+
+ private:
+  std::function<Value(const Vec<Dim>&, double)> function_;
+  bool steady_ = true;
+};
+
+template <std::size_t Dim>
+using ScalarData = Data<Dim, double>;
+template <std::size_t Dim>
+using VectorData = Data<Dim, Vec<Dim>>;
+
+/// Where two kinds share a node, the earlier one wins.
+enum class BoundaryKind : std::uint8_t { wall, velocity, slip, open };
+
+template <std::size_t Dim>
+struct BoundaryCondition {
+  BoundaryKind kind = BoundaryKind::wall;
+  VectorData<Dim> velocity{};       ///< w
+  ScalarData<Dim> pressure_head{};  ///< p0
+  VectorData<Dim> traction{};       ///< f_b
+};
+
+}  // namespace gpav

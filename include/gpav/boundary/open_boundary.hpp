@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+
+#include "gpav/core/error.hpp"
+#include "gpav/core/vec.hpp"
+
+namespace gpav {
+
+/// The term H(n, u) of the open-boundary condition, from the outward normal and the velocity. It may carry state.
+/// If it also takes a third argument, it gets the velocity scale U0 there. If it has `check()`, a stepper calls
+/// that once.
+template <class Policy, std::size_t Dim>
+concept OpenBoundaryPolicy = std::move_constructible<Policy> && requires(Policy& policy, const Vec<Dim>& vector) {
+  { policy(vector, vector) } -> std::same_as<Vec<Dim>>;
+};
+
+/// H = [(theta + alpha2) |u|^2 n + (1 - theta + alpha1) (n . u) u] / 2 where the flow enters, and 0 where it leaves.
+struct GeneralizedH {
+  double theta = 0;
+  double alpha1 = 0;
+  double alpha2 = 1;
+  /// The switch between the two is smoothed over normal velocities of about delta U0.
+  double delta = 0.05;
+
+  void check() const {
+    if (!(theta >= 0 && theta <= 1)) throw InputError(detail::text("theta must be 0 to 1, but is ", theta));
+    detail::require_non_negative("alpha1", alpha1);
+    detail::require_non_negative("alpha2", alpha2);
+    detail::require_positive("delta", delta);
+  }
+
+  template <std::size_t Dim>
+  Vec<Dim> operator()(const Vec<Dim>& normal, const Vec<Dim>& velocity, double velocity_scale = 1) const {
+    const double outflow = dot(normal, velocity);
+    const double inflow = 1 / (1 + std::exp(2 * outflow / (velocity_scale * delta)));  // (1 - tanh) / 2
+    return inflow / 2 *
+           ((theta + alpha2) * dot(velocity, velocity) * normal + (1 - theta + alpha1) * outflow * velocity);
+  }
+};
+
+/// H = [|u|^2 n + (n . u) u] / 2 where the flow enters, and 0 where it leaves.
+struct BasicH {
+  double delta = 0.05;
+
+  void check() const { GeneralizedH{.delta = delta}.check(); }
+
+  template <std::size_t Dim>
+  Vec<Dim> operator()(const Vec<Dim>& normal, const Vec<Dim>& velocity, double velocity_scale = 1) const {
+    return GeneralizedH{.delta = delta}(normal, velocity, velocity_scale);
+  }
+};
+
+}  // namespace gpav

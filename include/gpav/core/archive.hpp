@@ -1,0 +1,34 @@
+#pragma once
+
+#include <concepts>
+#include <span>
+#include <string>
+
+#include "gpav/core/field.hpp"
+
+namespace gpav::detail {
+
+/// Named state on its way into or out of a checkpoint. One `visit` function per class serves both ways.
+class Archive {
+ public:
+  virtual ~Archive() = default;
+
+  [[nodiscard]] virtual bool loading() const = 0;
+  /// Whether fields are being loaded from another order.
+  [[nodiscard]] virtual bool interpolating() const = 0;
+  /// Whether `name` can be visited: always when saving.
+  [[nodiscard]] virtual bool has(const std::string& name) const = 0;
+  virtual void numbers(const std::string& name, std::span<double> values) = 0;
+  virtual void field(const std::string& name, Field& values) = 0;
+
+  /// Counts, flags and enumerations travel as doubles, which hold them exactly.
+  template <class Number>
+    requires std::is_arithmetic_v<Number> || std::is_enum_v<Number>
+  void number(const std::string& name, Number& value) {
+    auto stored = static_cast<double>(value);
+    numbers(name, {&stored, 1});
+    if (loading()) value = static_cast<Number>(stored);
+  }
+};
+
+}  // namespace gpav::detail

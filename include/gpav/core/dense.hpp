@@ -1,0 +1,77 @@
+#pragma once
+
+#include <algorithm>
+#include <complex>
+#include <cstddef>
+#include <span>
+#include <type_traits>
+#include <vector>
+
+// The low-level interface of xtensor-blas: it works in place on our memory, and parses in half the time of xlinalg.
+// clang-format off
+#include <xtensor-blas/xblas_config.hpp>
+#include <xflens/cxxblas/cxxblas.cxx>      // NOLINT(bugprone-suspicious-include)
+#include <xflens/cxxlapack/cxxlapack.cxx>  // NOLINT(bugprone-suspicious-include)
+// clang-format on
+
+#include "gpav/core/error.hpp"
+
+// Weak, so that another BLAS links too.
+extern "C" {
+__attribute__((weak)) int openblas_get_num_threads();
+__attribute__((weak)) void openblas_set_num_threads(int);
+}
+
+namespace gpav::detail {
+
+/// Keeps OpenBLAS on the calling thread while it lives, and then gives the host its setting back.
+class SerialBlas {
+ public:
+  SerialBlas() : threads_(openblas_get_num_threads != nullptr ? openblas_get_num_threads() : 1) {
+    if (threads_ > 1) openblas_set_num_threads(1);
+  }
+  ~SerialBlas() {
+    if (threads_ > 1) openblas_set_num_threads(threads_);
+  }
+  SerialBlas(const SerialBlas&) = delete;
+  SerialBlas& operator=(const SerialBlas&) = delete;
+
+ private:
+  int threads_;
+};
+
+/// Eliminates the first block of the symmetric matrix [A B; B' C], of sizes `own` and `rest`.
+/// `panel` holds [A B] and `schur` holds C, both by columns, with the upper triangles of A and C set.
+/// They become [inv(A), -inv(A) B] and C - B' inv(A) B. Returns false unless A is positive definite.
+inline bool eliminate(std::size_t own, std::size_t rest, double* panel, double* schur) {
+  if (own == 0) return true;
+  const auto k = static_cast<xt::blas_index_t>(own);
+  const auto m = static_cast<xt::blas_index_t>(rest);
+  double* coupling = panel + own * own;
+  if (cxxlapack::potrf('U', k, panel, k) != 0) return false;
+  if (m > 0) {
+    using namespace cxxblas;
+    trsm(ColMajor, Left, Upper, Trans, NonUnit, k, m, 1.0, panel, k, coupling, k);
+    syrk(ColMajor, Upper, Trans, m, k, -1.0, coupling, k, 1.0, schur, m);
+    trsm(ColMajor, Left, Upper, NoTrans, NonUnit, k, m, -1.0, panel, k, coupling, k);
+  }
+  if (cxxlapack::potri('U', k, panel, k) != 0) return false;
+  for (std::size_t j = 0; j < own; ++j) {
+    for (std::size_t i = 0; i < j; ++i) panel[i * own + j] = panel[j * own + i];
+  }
+  return true;
+}
+
+/// Replaces a symmetric matrix by its eigenvectors, one after the other, and returns the eigenvalues.
+inline std::vector<double> diagonalize(std::size_t size, std::span<double> matrix) {
+  const SerialBlas serial;
+  const auto n = static_cast<xt::blas_index_t>(size);
+  std::vector<double> values(size);
+  std::vector<double> work(3 * size);
+  if (cxxlapack::syev('V', 'U', n, matrix.data(), n, values.data(), work.data(), 3 * n) != 0) {
+    throw SolverError("LAPACK could not diagonalize a symmetric matrix");
+  }
+  return values;
+}
+
+}  // namespace gpav::detail

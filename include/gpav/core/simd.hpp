@@ -1,0 +1,45 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <xsimd/xsimd.hpp>
+
+namespace gpav::detail {
+
+/// One value from each of several cells. Nothing depends on how many.
+using Batch = xsimd::batch<double>;
+constexpr std::size_t lanes = Batch::size;
+
+/// A node's place in a field. Half the width of size_t, because index tables are streamed with the data.
+using Index = std::uint32_t;
+
+inline Batch load(const double* from) { return Batch::load_unaligned(from); }
+inline void store(double* to, Batch value) { value.store_unaligned(to); }
+
+inline double* lanes_of(Batch& batch) { return reinterpret_cast<double*>(&batch); }
+inline const double* lanes_of(const Batch& batch) { return reinterpret_cast<const double*>(&batch); }
+
+/// The values at `lanes` indices. Scalar loads beat the gather instruction on most processors.
+inline Batch gather_lanes(const double* from, const Index* indices) {
+  return [&]<std::size_t... Lane>(std::index_sequence<Lane...>) {
+    return Batch{from[indices[Lane]]...};
+  }(std::make_index_sequence<lanes>{});
+}
+
+inline double lane_sum(Batch batch) {
+  double sum = 0;
+  for (std::size_t lane = 0; lane < lanes; ++lane) sum += lanes_of(batch)[lane];
+  return sum;
+}
+
+inline double lane_max(Batch batch) { return *std::max_element(lanes_of(batch), lanes_of(batch) + lanes); }
+
+constexpr std::size_t batches_for(std::size_t count) { return (count + lanes - 1) / lanes; }
+
+/// Asks for the cache line at `address` ahead of its use.
+inline void prefetch(const void* address) { __builtin_prefetch(address, 0, 2); }
+
+}  // namespace gpav::detail

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+
+namespace gpav::detail {
+
+struct Range {
+  std::size_t begin = 0;
+  std::size_t end = 0;
+
+  [[nodiscard]] constexpr std::size_t size() const { return end - begin; }
+};
+
+/// One of `parts` nearly equal pieces of [0, count).
+constexpr Range share(std::size_t count, std::size_t part, std::size_t parts) {
+  return {count * part / parts, count * (part + 1) / parts};
+}
+
+/// Calls `work(part)` for each part, at the same time where OpenMP is on. Work is divided by part and never by
+/// thread, so results do not depend on how many threads the system grants. `work` must not throw.
+template <std::invocable<std::size_t> Work>
+void in_parallel(std::size_t parts, const Work& work) {
+#ifdef _OPENMP
+  if (parts > 1) {
+#pragma omp parallel for num_threads(static_cast<int>(parts)) schedule(static)
+    for (std::size_t part = 0; part < parts; ++part) work(part);
+    return;
+  }
+#endif
+  for (std::size_t part = 0; part < parts; ++part) work(part);
+}
+
+}  // namespace gpav::detail

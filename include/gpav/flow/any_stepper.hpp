@@ -1,0 +1,159 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "gpav/core/field_view.hpp"
+#include "gpav/flow/loads.hpp"
+#include "gpav/flow/scheme.hpp"
+#include "gpav/solver/conjugate_gradient.hpp"
+#include "gpav/solver/direct.hpp"
+#include "gpav/space/probes.hpp"
+
+namespace gpav {
+
+/// The faster solver for the dimension.
+template <std::size_t Dim>
+using DefaultSolver = std::conditional_t<Dim == 2, Direct, ConjugateGradient<>>;
+
+/// A `Stepper` of any order and policies. Code that takes one is compiled once. Under MPI, all calls that compute
+/// or change something are collective.
+template <std::size_t Dim>
+class AnyStepper {
+ public:
+  template <OpenBoundaryPolicy<Dim> OpenBoundary = BasicH, SolverPolicy<Dim> Solver = DefaultSolver<Dim>>
+  AnyStepper(const Mesh<Dim>& mesh, ElementOrder<Dim> order, const Problem<Dim>& problem,
+             const StepperOptions& options = {}, OpenBoundary open_boundary = {}, const Solver& solver = {})
+      : scheme_(std::make_unique<detail::Scheme<Dim>>(
+            mesh, order, problem, options, detail::AnyOpenBoundary<Dim>(std::in_place, std::move(open_boundary)),
+            [&](Helmholtz<Dim> matrix, RightHandSides shape) {
+              return solver.pressure_solver(std::move(matrix), shape);
+            },
+            [&](Helmholtz<Dim> matrix, RightHandSides shape) {
+              return solver.velocity_solver(std::move(matrix), shape);
+            })),
+        time_step_(options.time_step ? *options.time_step : scheme_->suggested_step()) {}
+
+  /// Takes one step, and allocates nothing. If it throws, the flow and the time are as they were.
+  StepReport step() { return scheme_->step(time_step_, state().clock.after(time_step_)); }
+
+  /// Takes one step that ends exactly at `end`. Later steps have the size that they had before.
+  StepReport step_to(double end) {
+    const double wanted = end - time();
+    detail::require_positive("the time step", wanted);
+    // A difference by round-off is not worth new factors.
+    return scheme_->step(std::abs(wanted - time_step_) <= 1e-7 * time_step_ ? time_step_ : wanted, {end, 0});
+  }
+
+  [[nodiscard]] double time() const { return state().clock.time; }
+  [[nodiscard]] std::size_t steps() const { return state().steps; }
+  [[nodiscard]] double time_step() const { return time_step_; }
+  void set_time_step(double time_step) {
+    detail::require_positive("the time step", time_step);
+    time_step_ = time_step;
+  }
+  /// A cautious step for the flow as it is now.
+  [[nodiscard]] double suggested_time_step() const { return scheme_->suggested_step(); }
+
+  [[nodiscard]] const Space<Dim>& space() const { return scheme_->space; }
+  [[nodiscard]] const StepperOptions& options() const { return scheme_->options; }
+  [[nodiscard]] Scales scales() const { return scheme_->scales(); }
+  [[nodiscard]] double viscosity() const { return scheme_->viscosity; }
+  [[nodiscard]] double xi() const { return state().auxiliary.xi; }
+  [[nodiscard]] double r_squared() const { return state().auxiliary.r_squared; }
+  [[nodiscard]] double energy() const { return state().energy; }
+  [[nodiscard]] const PhaseSeconds& phase_seconds() const { return scheme_->seconds; }
+
+  [[nodiscard]] bool trusted() const { return state().monitor.trusted(); }
+  [[nodiscard]] Verdict<Dim> verdict() const { return state().monitor.verdict(space().mesh()); }
+
+  [[nodiscard]] const Field& velocity_field() const { return state().levels.velocity[0]; }
+  [[nodiscard]] const Field& pressure_field() const { return state().pressure; }
+  /// u-bar = u1 + u2 of the last step: the velocity had xi been 1. The energy law is stated in it.
+  [[nodiscard]] const Field& undamped_velocity_field() const { return scheme_->parts.estimate; }
+
+  /// xtensor views of shape (Dim, nodes) and (nodes) on the stepper's own memory, valid as long as it lives.
+  /// After writing to the velocity, call `restart`.
+  [[nodiscard]] auto velocity() { return view(scheme_->state.levels.velocity[0]); }
+  [[nodiscard]] auto velocity() const { return view(velocity_field()); }
+  [[nodiscard]] auto pressure() const { return view(pressure_field(), 0); }
+  /// A force per unit mass that the host writes, and that every later step adds to the problem's.
+  [[nodiscard]] auto body_force() { return view(scheme_->forcing.host_force()); }
+
+  /// Takes the velocity as a new initial condition at the present time.
+  void restart() { scheme_->restart(); }
+
+  void set_velocity(std::string_view boundary, VectorData<Dim> velocity) {
+    scheme_->forcing.edit(boundary, BoundaryKind::velocity, "one with a given velocity").velocity = std::move(velocity);
+  }
+  void set_pressure_head(std::string_view boundary, ScalarData<Dim> head) {
+    scheme_->forcing.edit(boundary, BoundaryKind::open, "open").pressure_head = std::move(head);
+  }
+
+  /// One for each of `space().mesh().boundaries()`.
+  [[nodiscard]] std::vector<BoundaryLoad<Dim>> loads() const {
+    return surface().loads({0, space().mesh().boundaries().size()});
+  }
+  [[nodiscard]] BoundaryLoad<Dim> load(std::string_view boundary) const {
+    const std::size_t index = space().mesh().boundary_index(boundary);
+    return surface().loads({index, index + 1})[0];
+  }
+  [[nodiscard]] Vec<Dim> force(std::string_view boundary) const { return load(boundary).force(); }
+  [[nodiscard]] double flux(std::string_view boundary) const { return load(boundary).flux; }
+  /// The pressure and the wall shear stress at the nodes of each face.
+  [[nodiscard]] std::vector<SurfaceStress<Dim>> stresses(std::string_view boundary) const {
+    return surface().stresses(space().mesh().boundary_index(boundary));
+  }
+
+  /// These locate the point each time; `Probes` does so once.
+  [[nodiscard]] Vec<Dim> velocity_at(const Vec<Dim>& point) const {
+    const std::vector<double> values = Probes<Dim>(space(), {&point, 1})(velocity_field());
+    return detail::vec_at<Dim>({values.data(), 1, Dim}, 0);
+  }
+  [[nodiscard]] double pressure_at(const Vec<Dim>& point) const {
+    return Probes<Dim>(space(), {&point, 1})(pressure_field())[0];
+  }
+
+  /// The rest is for the library's own use.
+  [[nodiscard]] detail::Scheme<Dim>& scheme() { return *scheme_; }
+  [[nodiscard]] const detail::Scheme<Dim>& scheme() const { return *scheme_; }
+  void visit(detail::Archive& archive);
+
+ private:
+  [[nodiscard]] const detail::FlowState& state() const { return scheme_->state; }
+  [[nodiscard]] detail::SurfaceReader<Dim> surface() const {
+    return {space(), velocity_field(), pressure_field()[0], viscosity(), scheme_->parts.gradients};
+  }
+
+  std::unique_ptr<detail::Scheme<Dim>> scheme_;
+  double time_step_;
+};
+
+/// A stepper that was given the same options continues bit for bit. Other options take effect from here.
+template <std::size_t Dim>
+void AnyStepper<Dim>::visit(detail::Archive& archive) {
+  detail::Scheme<Dim>& scheme = *scheme_;
+  double given_step = options().time_step.value_or(0);
+  double step = time_step_;
+  double c0 = scales().c0;
+  archive.number("given_time_step", given_step);
+  archive.number("time_step", step);
+  archive.number("c0", c0);
+  scheme.state.visit(archive, "");
+  if (archive.loading() && options().time_step.value_or(given_step) == given_step) time_step_ = step;
+  if (archive.interpolating()) {
+    scheme.restart();
+    if (!options().time_step) time_step_ = suggested_time_step();
+    return;
+  }
+  scheme.state.auxiliary.shift(scales().c0 - c0);
+  scheme.pressure_solver->visit(archive, "pressure_solver/");
+  scheme.velocity_solver->visit(archive, "velocity_solver/");
+}
+
+}  // namespace gpav

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace gpav::detail {
+
+/// The power of one source on the two parts of the solution: A_i and B_i.
+using Power = std::array<double, 2>;
+
+/// The integrals that determine xi.
+struct EnergyBudget {
+  /// E of the velocity extrapolated to the time of the new R, without C0.
+  double energy_ahead = 0;
+  double dissipation = 0;  ///< A0
+  double outflow = 0;      ///< B0
+  /// Of the body force, the moving boundaries, the tractions and the heads.
+  std::array<Power, 4> sources{};
+};
+
+/// R^2, which lives half a step ahead of the velocity.
+struct AuxiliaryVariable {
+  double r_squared = 0;
+  double xi = 1;
+  /// How far ahead of the velocity R^2 is: half a step, once there has been one.
+  double lead = 0;
+  /// The net power in the first step, kept for the second.
+  double first_power = 0;
+
+  /// The lead shrinks by at most half a step at a time, so that R^2 always moves forwards and the energy law holds
+  /// for any sequence of steps.
+  [[nodiscard]] double next_lead(double time_step) const { return std::max(time_step / 2, lead - time_step / 2); }
+
+  /// How far R^2 moves in time.
+  [[nodiscard]] double interval(double time_step) const {
+    return lead == 0 ? time_step : time_step + (next_lead(time_step) - lead);
+  }
+
+  /// How far the velocity is extrapolated for its energy, in steps. The first step, of backward Euler, takes u-bar.
+  [[nodiscard]] double reach(double time_step) const { return lead == 0 ? 0 : next_lead(time_step) / time_step; }
+
+  /// Follows a change of C0.
+  void shift(double change) { r_squared = std::max(0.0, r_squared + xi * change); }
+
+  /// Every term goes to the side where it is not negative, which keeps xi from being negative.
+  [[nodiscard]] AuxiliaryVariable next(const EnergyBudget& budget, double c0, double time_step) const {
+    double loss = budget.dissipation + std::max(budget.outflow, 0.0);  // A0 + B0 + S0
+    double gain = std::max(-budget.outflow, 0.0);                      // S1
+    for (const auto& [a, b] : budget.sources) {
+      loss += std::abs(a) + (std::abs(b) - b);
+      gain += (std::abs(a) + a) + std::abs(b);
+    }
+    // R^2 starts half a step behind. If the sources raise the energy at the start, that would leave xi below 1 by
+    // O(dt), so the second step makes up for it at the initial power.
+    const double power = gain - loss;
+    const double missed = lead * std::max(0.0, std::min(first_power, 2 * first_power - power));
+
+    const double energy = budget.energy_ahead + c0;
+    const double span = interval(time_step);
+    const double ratio = (r_squared + missed + gain * span) / (energy + loss * span);
+    return {
+        .r_squared = ratio * energy, .xi = ratio, .lead = next_lead(time_step), .first_power = lead == 0 ? power : 0};
+  }
+};
+
+}  // namespace gpav::detail

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <vector>
+
+#include "gpav/operator/face_derivatives.hpp"
+
+namespace gpav {
+
+/// The force of the fluid on a boundary per unit density, and the flux out through it.
+template <std::size_t Dim>
+struct BoundaryLoad {
+  Vec<Dim> pressure_force;
+  Vec<Dim> viscous_force;
+  double flux = 0;
+
+  [[nodiscard]] Vec<Dim> force() const { return pressure_force + viscous_force; }
+};
+
+/// The stress of the fluid on a boundary at a node of one face.
+template <std::size_t Dim>
+struct SurfaceStress {
+  Vec<Dim> position;
+  /// Points out of the fluid.
+  Vec<Dim> normal;
+  /// The area that the point stands for.
+  double area = 0;
+  double pressure = 0;
+  /// The part of the viscous stress along the boundary.
+  Vec<Dim> shear;
+};
+
+namespace detail {
+
+/// Reads forces and stresses off a solution.
+template <std::size_t Dim>
+struct SurfaceReader {
+  const Space<Dim>& space;
+  ConstColumns velocity;
+  const double* pressure;
+  double viscosity;
+  /// Scratch for every face point.
+  std::span<Mat<Dim>> gradients;
+
+  /// Collective, with one reduction for the boundaries in a range.
+  [[nodiscard]] std::vector<BoundaryLoad<Dim>> loads(Range boundaries) const {
+    std::vector<BoundaryLoad<Dim>> result(boundaries.size());
+    for (std::size_t b = 0; b < result.size(); ++b) {
+      for_points(boundaries.begin + b, [&](const FacePoint<Dim>& point, const Vec<Dim>& viscous) {
+        result[b].pressure_force += point.area * pressure[point.node] * point.normal;
+        result[b].viscous_force += point.area * viscous;
+        result[b].flux += point.area * dot(point.normal, vec_at<Dim>(velocity, point.node));
+      });
+    }
+    using Numbers = std::array<double, 2 * Dim + 1>;
+    std::vector<double> sums;
+    for (const BoundaryLoad<Dim>& load : result) {
+      for (const double value : std::bit_cast<Numbers>(load)) sums.push_back(value);
+    }
+    space.communicator().reduce(sums, sums.size());
+    for (std::size_t b = 0; b < result.size(); ++b) {
+      Numbers numbers{};
+      std::copy_n(&sums[b * numbers.size()], numbers.size(), numbers.begin());
+      result[b] = std::bit_cast<BoundaryLoad<Dim>>(numbers);
+    }
+    return result;
+  }
+
+  /// Collective.
+  [[nodiscard]] std::vector<SurfaceStress<Dim>> stresses(std::size_t boundary) const {
+    std::vector<SurfaceStress<Dim>> mine;
+    for_points(boundary, [&](const FacePoint<Dim>& point, const Vec<Dim>& viscous) {
+      mine.push_back({point.position, point.normal, point.area, pressure[point.node],
+                      viscous - dot(viscous, point.normal) * point.normal});
+    });
+    return space.communicator().template gather<SurfaceStress<Dim>>(mine);
+  }
+
+ private:
+  /// Calls `work(point, -nu (grad u + grad u') n)`.
+  template <std::invocable<const FacePoint<Dim>&, const Vec<Dim>&> Work>
+  void for_points(std::size_t boundary, const Work& work) const {
+    const Faces<Dim>& faces = space.grid()->faces();
+    face_gradients(space, velocity, faces.range(boundary), gradients);
+    for (std::size_t k = faces.range(boundary).begin; k < faces.range(boundary).end; ++k) {
+      const FacePoint<Dim>& point = faces.points()[k];
+      Vec<Dim> strain;
+      for (std::size_t j = 0; j < Dim; ++j) {
+        strain += point.normal[j] * gradients[k][j];
+        strain[j] += dot(gradients[k][j], point.normal);
+      }
+      work(point, -viscosity * strain);
+    }
+  }
+};
+
+}  // namespace detail
+}  // namespace gpav

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include "gpav/core/communicator.hpp"
+#include "gpav/core/error.hpp"
+
+namespace gpav {
+
+/// What is left empty comes from the problem's own scales. What is given is used as given.
+struct StepperOptions {
+  /// Left empty, the stepper starts with its suggested step, and a `Driver` adapts it.
+  std::optional<double> time_step{};
+  /// How long the run will be, if known. Data that changes in time is sampled up to there for its scale.
+  std::optional<double> end_time{};
+  /// U0.
+  std::optional<double> velocity_scale{};
+  /// The inverse of the speed at which the flow leaves through open boundaries. It may be zero.
+  std::optional<double> d0{};
+  /// The constant added to the energy.
+  std::optional<double> c0{};
+  /// Over-integrates the convection term.
+  bool dealias = true;
+  /// False gives the plain semi-implicit scheme, which has half the right-hand sides and can blow up.
+  bool auxiliary_variable = true;
+  /// Makes the initial velocity free of divergence, and match the boundaries.
+  bool project_initial_velocity = true;
+  Parallel parallel{};
+};
+
+namespace detail {
+
+inline StepperOptions checked(StepperOptions options) {
+  if (options.time_step) require_positive("the time step", *options.time_step);
+  if (options.end_time) require_positive("the end time", *options.end_time);
+  if (options.velocity_scale) require_positive("the velocity scale", *options.velocity_scale);
+  if (options.d0) require_non_negative("D0", *options.d0);
+  if (options.c0) require_positive("C0", *options.c0);
+  return options;
+}
+
+}  // namespace detail
+}  // namespace gpav

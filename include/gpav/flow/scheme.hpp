@@ -1,0 +1,267 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <utility>
+
+#include "gpav/flow/flow_state.hpp"
+#include "gpav/flow/integrals.hpp"
+#include "gpav/flow/options.hpp"
+#include "gpav/flow/pressure_equation.hpp"
+#include "gpav/flow/projection.hpp"
+#include "gpav/flow/velocity_equation.hpp"
+
+namespace gpav::detail {
+
+template <std::size_t Dim>
+using SolverFactory = std::function<std::unique_ptr<LinearSolver<Dim>>(Helmholtz<Dim>, RightHandSides)>;
+
+/// Adds the time since the last lap to a phase.
+class Stopwatch {
+ public:
+  void lap(double& seconds) {
+    const auto now = std::chrono::steady_clock::now();
+    seconds += std::chrono::duration<double>(now - std::exchange(last_, now)).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
+};
+
+/// The gPAV scheme and what it works on. `AnyStepper` is its public face.
+template <std::size_t Dim>
+struct Scheme {
+  Scheme(const Mesh<Dim>& mesh, ElementOrder<Dim> order, const Problem<Dim>& problem, const StepperOptions& given,
+         AnyOpenBoundary<Dim> policy, const SolverFactory<Dim>& for_pressure, const SolverFactory<Dim>& for_velocity);
+
+  /// Takes one step, which ends at `arrival`. If it throws, `state` is as it was.
+  StepReport step(double time_step, Clock arrival);
+
+  /// Starts anew from the newest velocity: projects it, forgets the earlier ones, and sets R^2 to its energy.
+  void restart();
+
+  /// A step for a CFL number of one half, or for the pace of viscosity and of the run if those are faster.
+  double suggested_step();
+
+  [[nodiscard]] Scales scales() const { return scaling.scales(state.speed, options); }
+  [[nodiscard]] const Grid<Dim>& grid() const { return *space.grid(); }
+
+  StepperOptions options;
+  double viscosity;
+  AnyOpenBoundary<Dim> open_boundary;
+  Space<Dim> space;
+  Forcing<Dim> forcing;
+  Scaling scaling;
+  FlowState state;
+  Splitting<Dim> parts;
+  ResolutionGauge<Dim> gauge;
+  std::unique_ptr<LinearSolver<Dim>> pressure_solver;
+  std::unique_ptr<LinearSolver<Dim>> velocity_solver;
+  PhaseSeconds seconds;
+
+ private:
+  StepContext<Dim> context(double time_step) {
+    return {space,     grid(),   forcing,       state.levels, state.levels.stencil(time_step),
+            viscosity, scales(), open_boundary, parts};
+  }
+
+  StepReport algorithm(double time_step, Clock arrival);
+  void combine_parts(double g, double time_step);
+  void describe(const Integrals& integrals, StepReport& report) const;
+  void follow_drive();
+  [[nodiscard]] double largest_speed() const;
+};
+
+/// Algorithm 1 of Lin, Liu and Dong.
+template <std::size_t Dim>
+StepReport Scheme<Dim>::algorithm(double time_step, Clock arrival) {
+  Stopwatch watch;
+  StepReport report{.step = state.steps + 1, .time = arrival.time, .time_step = time_step};
+  const StepContext<Dim> now = context(time_step);
+  pressure_solver->set_coefficients(pressure_coefficients(viscosity, now.scales));
+  velocity_solver->set_coefficients(velocity_coefficients(viscosity, now.scales, now.stencil));
+  watch.lap(seconds.refactoring);
+
+  // p1 and p2. An error in their gradient matters as far as it changes the velocity within the step.
+  forcing.evaluate(arrival.time);
+  form_pressure_equation(now, pressure_solver->matrix(), options.dealias);
+  watch.lap(seconds.explicit_terms);
+  const double pressure_scale = std::sqrt(2 * state.energy) * now.stencil.gamma0 / time_step;
+  report.pressure_iterations = pressure_solver->attempt(parts.pressure_rhs, parts.pressure, pressure_scale);
+  watch.lap(seconds.pressure_solve);
+
+  // u1 and u2.
+  complete_velocity_equation(now, velocity_solver->matrix());
+  watch.lap(seconds.velocity_terms);
+  report.velocity_iterations = velocity_solver->attempt(parts.velocity_rhs, parts.velocity, 0);
+  watch.lap(seconds.velocity_solve);
+
+  // u-bar, then A0, B0, S0 and S1, then xi and R.
+  const Integrals integrals = integrate(now, velocity_solver->matrix(), state.auxiliary.reach(time_step));
+  const AuxiliaryVariable next = options.auxiliary_variable
+                                     ? state.auxiliary.next(integrals.budget, now.scales.c0, time_step)
+                                     : AuxiliaryVariable{.r_squared = integrals.budget.energy_ahead + now.scales.c0};
+  if (!std::isfinite(next.r_squared)) throw SolverError("the solution is no longer finite");
+  report.xi = next.xi;
+  report.r_squared = next.r_squared;
+  report.r_interval = state.auxiliary.interval(time_step);
+  describe(integrals, report);
+  watch.lap(seconds.integrals);
+
+  // p and u. Nothing fails from here on.
+  combine_parts(std::min(next.xi, 1.0), time_step);
+  state.auxiliary = next;
+  state.clock = arrival;
+  state.steps = report.step;
+  state.energy = report.energy;
+  watch.lap(seconds.update);
+  pressure_solver->accept();
+  watch.lap(seconds.pressure_solve);
+  velocity_solver->accept();
+  watch.lap(seconds.velocity_solve);
+  return report;
+}
+
+template <std::size_t Dim>
+StepReport Scheme<Dim>::step(double time_step, Clock arrival) {
+  StepReport report;
+  try {
+    report = algorithm(time_step, arrival);
+  } catch (const SolverError& error) {
+    throw_first(grid().communicator(), open_boundary.take_failure());
+    throw SolverError(text("step ", state.steps + 1, ", to time ", arrival.time, ", failed: ", error.what()));
+  }
+  state.monitor.observe(report);
+  if (report.step % Monitor::steps_between_tails == 0)
+    state.monitor.observe(gauge.measure(grid(), state.levels.velocity[0]), report);
+  follow_drive();
+  return report;
+}
+
+template <std::size_t Dim>
+void Scheme<Dim>::combine_parts(double g, double time_step) {
+  state.levels.make_room(time_step);
+  grid().assign(state.levels.velocity[0],
+                [now = Columns(state.levels.velocity[0]), before = Columns(state.levels.velocity[1]),
+                 u = ConstColumns(parts.velocity), g = Batch(g)](std::size_t c, std::size_t i) {
+                  store(before[c] + i, load(now[c] + i));
+                  return u.count > Dim ? xsimd::fma(g, load(u[Dim + c] + i), load(u[c] + i)) : load(u[c] + i);
+                });
+  grid().assign(state.pressure, [p = ConstColumns(parts.pressure), g = Batch(g),
+                                 datum = Batch(forcing.reference_head())](std::size_t, std::size_t i) {
+    return datum + (p.count > 1 ? xsimd::fma(g, load(p[1] + i), load(p[0] + i)) : load(p[0] + i));
+  });
+}
+
+template <std::size_t Dim>
+void Scheme<Dim>::describe(const Integrals& integrals, StepReport& report) const {
+  const auto root_of_ratio = [](double a, double b) { return b > 0 ? std::sqrt(a / b) : 0; };
+  report.energy = integrals.energy(std::min(report.xi, 1.0));
+  report.cfl = integrals.crossing_rate * report.time_step;
+  report.max_speed = std::sqrt(integrals.largest_speed);
+  report.change = root_of_ratio(integrals.first_difference, integrals.bar_bar);
+  if (state.levels.count < 3) return;
+  report.time_error = root_of_ratio(integrals.third_difference, integrals.bar_bar);
+  report.local_time_error = root_of_ratio(integrals.largest_third_difference, integrals.largest_speed);
+  report.roughness = root_of_ratio(integrals.largest_third_difference, integrals.largest_second_difference);
+}
+
+/// The scales follow data that outgrows them, as when a host raises an inflow from zero. R^2 moves with C0.
+template <std::size_t Dim>
+void Scheme<Dim>::follow_drive() {
+  const double speed = scaling.speed(forcing.drive());
+  if (speed <= 2 * state.speed) return;
+  const double old_c0 = scales().c0;
+  state.speed = speed;
+  state.auxiliary.shift(scales().c0 - old_c0);
+}
+
+template <std::size_t Dim>
+Scheme<Dim>::Scheme(const Mesh<Dim>& mesh, ElementOrder<Dim> order, const Problem<Dim>& problem,
+                    const StepperOptions& given, AnyOpenBoundary<Dim> policy, const SolverFactory<Dim>& for_pressure,
+                    const SolverFactory<Dim>& for_velocity)
+    : options(checked(given)),
+      viscosity(problem.viscosity()),
+      open_boundary(std::move(policy)),
+      space(mesh, order, options.parallel),
+      forcing(space, problem),
+      scaling(mesh, viscosity),
+      state{.levels = {.velocity = {space.interpolate(
+                                        [&](const Vec<Dim>& x) { return problem.initial_velocity()(x, 0); }),
+                                    space.field(Dim), space.field(Dim)}},
+            .pressure = space.field()},
+      parts(space, options.auxiliary_variable ? 2 : 1),
+      gauge(grid()) {
+  const double horizon =
+      options.end_time.value_or(options.time_step ? 1000 * *options.time_step : scaling.viscous_time() / 100);
+  state.speed = std::max(largest_speed(), scaling.speed_ahead(forcing, horizon));
+  forcing.evaluate(0);
+  state.speed = std::max(state.speed, scaling.speed(forcing.drive()));
+  pressure_solver = for_pressure(pressure_matrix(space, forcing, viscosity, scales()), {parts.second + 1, 1});
+  velocity_solver = for_velocity(velocity_matrix(space, forcing), {parts.second + 1, Dim});
+  std::fill_n(state.pressure[0], space.size(), forcing.reference_head());
+  restart();
+}
+
+template <std::size_t Dim>
+double Scheme<Dim>::largest_speed() const {
+  double largest = 0;
+  collectively(grid().communicator(), [&] {
+    for (std::size_t i = 0; i < space.size(); ++i) {
+      const double speed = norm(vec_at<Dim>(state.levels.velocity[0], i));
+      if (!std::isfinite(speed)) throw InputError(text("the initial velocity is not finite at ", space.position(i)));
+      largest = std::max(largest, speed);
+    }
+  });
+  return grid().communicator().max(largest);
+}
+
+template <std::size_t Dim>
+void Scheme<Dim>::restart() {
+  Field& velocity = state.levels.velocity[0];
+  forcing.evaluate(state.clock.time);
+  if (const double speed = largest_speed(); speed > 2 * state.speed) state.speed = speed;
+  // The owner's value goes to every copy of a node, since periodic copies may have been given different ones.
+  grid().clear_borrowed(velocity);
+  grid().sum_over_ranks(velocity);
+  state.levels.count = 1;
+  pressure_solver->set_coefficients(pressure_coefficients(viscosity, scales()));
+  if (options.project_initial_velocity) project(context(1), *pressure_solver, velocity_solver->matrix(), velocity);
+
+  double twice_energy = 0;
+  for (std::size_t i = 0; i < space.owned_size(); ++i) {
+    const Vec<Dim> u = vec_at<Dim>(velocity, i);
+    twice_energy += (space.mass()[0][i] + viscosity * scales().d0 * forcing.open_area(i)) * dot(u, u);
+  }
+  state.energy = grid().communicator().sum(twice_energy) / 2;
+  state.auxiliary = {.r_squared = state.energy + scales().c0};
+}
+
+template <std::size_t Dim>
+double Scheme<Dim>::suggested_step() {
+  // A fluid at rest is assumed to reach the velocity scale in the smallest cell.
+  const std::vector<double>& nodes = space.grid()->rule().nodes;
+  const bool at_rest = state.energy == 0;
+  double rate = 0;
+  for (std::size_t cell = 0; cell < grid().cell_count(); ++cell) {
+    for (std::size_t q = 0; q < grid().points(); ++q) {
+      const Mat<Dim> slopes = grid().metrics().inverse_jacobian(cell, q);
+      const Vec<Dim> u = vec_at<Dim>(state.levels.velocity[0], grid().node(cell, q));
+      const auto position = grid_position<Dim>(q, nodes.size());
+      double sum = 0;
+      for (std::size_t r = 0; r < Dim; ++r) {
+        sum += (at_rest ? state.speed * norm(slopes[r]) / Dim : std::abs(dot(slopes[r], u))) /
+               node_spacing(nodes, position[r]);
+      }
+      rate = std::max(rate, sum);
+    }
+  }
+  const double slowest = std::min(scaling.viscous_time(), options.end_time.value_or(HUGE_VAL)) / 100;
+  return 1 / std::max(2 * grid().communicator().max(rate), 1 / slowest);
+}
+
+}  // namespace gpav::detail

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "gpav/core/vec.hpp"
+
+namespace gpav {
+
+enum class Cause : std::uint8_t { none, step_too_large, mesh_too_coarse };
+
+/// Whether a run can be believed. Once untrusted, it stays so.
+template <std::size_t Dim>
+struct Verdict {
+  bool trusted = true;
+  Cause cause = Cause::none;
+  /// The time from which the results are not to be trusted.
+  std::optional<double> since{};
+  /// With `step_too_large`, a step to try.
+  std::optional<double> suggested_step{};
+  /// With `mesh_too_coarse`, the centre of the worst cell.
+  std::optional<Vec<Dim>> where{};
+  double xi_min = 1;
+  /// All of this in a sentence or two.
+  std::string message{};
+};
+
+}  // namespace gpav

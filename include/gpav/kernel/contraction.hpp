@@ -1,0 +1,143 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "gpav/basis/gauss_lobatto.hpp"
+#include "gpav/core/simd.hpp"
+#include "gpav/core/vec.hpp"
+
+namespace gpav::detail {
+
+/// How a matrix on symmetric nodes behaves when the axis is reversed. Each form halves the multiplications.
+enum class Form : std::uint8_t {
+  symmetric,      ///< Interpolation.
+  antisymmetric,  ///< Differentiation.
+  to_modes,       ///< Its results are even modes from the front and odd modes from the back.
+  from_modes,
+};
+
+enum class Write : bool { set, add };
+
+constexpr std::size_t half(std::size_t size) { return (size + 1) / 2; }
+
+/// The blocks of a matrix that act on the even and on the odd part of a vector: two of half(Rows) by half(Columns).
+template <std::size_t Rows, std::size_t Columns>
+constexpr auto fold(const Matrix<Rows, Columns>& matrix) {
+  constexpr std::size_t block = half(Rows) * half(Columns);
+  std::array<double, 2 * block> folded{};
+  for (std::size_t i = 0; i < half(Rows); ++i) {
+    for (std::size_t j = 0; j < half(Columns); ++j) {
+      folded[i * half(Columns) + j] = (matrix[i][j] + matrix[i][Columns - 1 - j]) / 2;
+      folded[block + i * half(Columns) + j] = (matrix[i][j] - matrix[i][Columns - 1 - j]) / 2;
+    }
+  }
+  return folded;
+}
+
+template <std::size_t Count>
+[[gnu::always_inline]] inline Batch row_product(const double* row, const Batch* values) {
+  Batch sum = Batch(row[0]) * values[0];
+#pragma GCC unroll 16
+  for (std::size_t j = 1; j < Count; ++j) sum = xsimd::fma(Batch(row[j]), values[j], sum);
+  return sum;
+}
+
+/// Applies a folded matrix to one line of values, `Stride` apart. `in` may be `out`.
+template <Form Kind, std::size_t In, std::size_t Out, std::size_t Stride, Write How>
+[[gnu::always_inline]] inline void contract_line(const double* __restrict folded, const Batch* in, Batch* out) {
+  std::array<Batch, half(In)> even;
+  std::array<Batch, half(In)> odd;
+#pragma GCC unroll 16
+  for (std::size_t j = 0; j < In / 2; ++j) {
+    const Batch front = in[j * Stride];
+    const Batch back = in[(In - 1 - j) * Stride];
+    even[j] = Kind == Form::from_modes ? front : front + back;
+    odd[j] = Kind == Form::from_modes ? back : front - back;
+  }
+  if constexpr (In % 2 == 1) even[In / 2] = in[In / 2 * Stride];
+
+  const auto write = [out](std::size_t i, Batch value) {
+    out[i * Stride] = How == Write::add ? out[i * Stride] + value : value;
+  };
+  const auto even_part = [&](std::size_t i) { return row_product<half(In)>(folded + i * half(In), even.data()); };
+  const auto odd_part = [&](std::size_t i) {
+    return row_product<In / 2>(folded + (half(Out) + i) * half(In), odd.data());
+  };
+#pragma GCC unroll 6
+  for (std::size_t i = 0; i < Out / 2; ++i) {
+    const Batch e = even_part(i);
+    const Batch o = odd_part(i);
+    write(i, Kind == Form::to_modes ? e : e + o);
+    write(Out - 1 - i, Kind == Form::to_modes ? o : Kind == Form::antisymmetric ? o - e : e - o);
+  }
+  if constexpr (Out % 2 == 1) write(Out / 2, Kind == Form::antisymmetric ? odd_part(Out / 2) : even_part(Out / 2));
+}
+
+/// Applies a folded matrix along the middle axis of an array of shape (Outer, In, Inner).
+/// Kept out of line, so that all kernels of one size share it.
+template <Form Kind, std::size_t In, std::size_t Out, std::size_t Inner, std::size_t Outer, Write How = Write::set>
+[[gnu::noinline, gnu::flatten]] void contract(const double* __restrict folded, const Batch* in, Batch* out) {
+#pragma GCC unroll 1
+  for (std::size_t o = 0; o < Outer; ++o) {
+#pragma GCC unroll 1
+    for (std::size_t i = 0; i < Inner; ++i) {
+      contract_line<Kind, In, Out, Inner, How>(folded, in + o * In * Inner + i, out + o * Out * Inner + i);
+    }
+  }
+}
+
+/// Applies a folded matrix along every axis, from In^Dim to Out^Dim values. `work` holds two of the larger grids.
+template <Form Kind, std::size_t Dim, std::size_t In, std::size_t Out>
+void contract_all(const double* folded, const Batch* in, Batch* out, Batch* work) {
+  contract<Kind, In, Out, 1, power(In, Dim - 1)>(folded, in, work);
+  if constexpr (Dim == 2) {
+    contract<Kind, In, Out, Out, 1>(folded, work, out);
+  } else {
+    Batch* next = work + Out * In * In;
+    contract<Kind, In, Out, Out, In>(folded, work, next);
+    contract<Kind, In, Out, Out * Out, 1>(folded, next, out);
+  }
+}
+
+/// Differentiation on a grid of Line::size^Dim points. A gradient is Dim such grids, one after the other.
+template <std::size_t Dim, class Line>
+  requires requires { Line::derivative; }
+struct Differentiation {
+  static constexpr std::size_t n = Line::size;
+  static constexpr std::size_t points = power(n, Dim);
+  static constexpr auto forward = fold(Line::derivative);
+  static constexpr auto backward = fold(transposed(Line::derivative));
+
+  template <std::size_t Axis = 0>
+  static void gradient(const Batch* in, Batch* out) {
+    along<Axis, Write::set>(forward.data(), in, out + Axis * points);
+    if constexpr (Axis + 1 < Dim) gradient<Axis + 1>(in, out);
+  }
+
+  template <std::size_t Axis = 0>
+  static void gradient_transposed(const Batch* in, Batch* out) {
+    along<Axis, Axis == 0 ? Write::set : Write::add>(backward.data(), in + Axis * points, out);
+    if constexpr (Axis + 1 < Dim) gradient_transposed<Axis + 1>(in, out);
+  }
+
+  template <std::size_t Axis, Write How>
+  static void along(const double* folded, const Batch* in, Batch* out) {
+    contract<Form::antisymmetric, n, n, power(n, Axis), power(n, Dim - 1 - Axis), How>(folded, in, out);
+  }
+};
+
+/// The quadrature weights of a grid of Line::size^Dim points.
+template <std::size_t Dim, class Line>
+  requires requires { Line::weights; }
+inline constexpr auto grid_weights = [] {
+  std::array<double, power(Line::size, Dim)> weights{};
+  for (std::size_t q = 0; q < weights.size(); ++q) {
+    weights[q] = 1;
+    for (const std::size_t i : grid_position<Dim>(q, Line::size)) weights[q] *= Line::weights[i];
+  }
+  return weights;
+}();
+
+}  // namespace gpav::detail

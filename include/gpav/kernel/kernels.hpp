@@ -1,0 +1,83 @@
+#pragma once
+
+#include <cstddef>
+
+#include "gpav/kernel/flow_kernels.hpp"
+#include "gpav/kernel/scalar_kernels.hpp"
+
+namespace gpav::detail {
+
+/// Differentiation on a batch of faces. A face's cell is ordered in layers, of which the face is the first.
+template <std::size_t Dim, std::size_t Order>
+struct FaceKernelsOf {
+  using Line = GaussLobatto<Order>;
+  using Tangential = Differentiation<Dim - 1, Line>;
+  static constexpr std::size_t points = Tangential::points;
+
+  /// The derivatives on the face along its own axes, then across the layers.
+  static void gradient(const Index* nodes, const double* x, Batch* slopes) {
+    Batch* across = slopes + (Dim - 1) * points;
+    for (std::size_t q = 0; q < points; ++q) across[q] = gather_lanes(x, nodes + q * lanes);
+    Tangential::gradient(across, slopes);
+    for (std::size_t q = 0; q < points; ++q) {
+      Batch sum = Batch(Line::derivative[0][0]) * across[q];
+      for (std::size_t layer = 1; layer <= Order; ++layer) {
+        sum = xsimd::fma(Batch(Line::derivative[0][layer]), gather_lanes(x, nodes + (layer * points + q) * lanes), sum);
+      }
+      across[q] = sum;
+    }
+  }
+};
+
+/// Every kernel of a time step at one order.
+template <std::size_t Dim>
+struct Kernels {
+  const ScalarKernels<Dim>* scalar = nullptr;
+  std::size_t work_size = 0;
+  void (*gradient)(const CellBatch& cells, const double* p, double factor, Columns out, Batch* work) = nullptr;
+  void (*weak_divergence)(const CellBatch& cells, ConstColumns u, double* out, Batch* work) = nullptr;
+  Batch (*convection)(const CellBatch& cells, ConstColumns u, const ConvectionTarget& target, Batch* work) = nullptr;
+  void (*face_gradient)(const Index* nodes, const double* x, Batch* slopes) = nullptr;
+  void (*face_gradient_transposed)(const Batch* slopes, Batch* out) = nullptr;
+};
+
+template <std::size_t Dim, std::size_t Order>
+inline constexpr Kernels<Dim> kernels{
+    .scalar = &scalar_kernels<Dim, Order>,
+    .work_size = FlowKernelsOf<Dim, Order>::work_size,
+    .gradient = FlowKernelsOf<Dim, Order>::gradient,
+    .weak_divergence = FlowKernelsOf<Dim, Order>::weak_divergence,
+    .convection = FlowKernelsOf<Dim, Order>::convection,
+    .face_gradient = FaceKernelsOf<Dim, Order>::gradient,
+    .face_gradient_transposed = FaceKernelsOf<Dim, Order>::Tangential::template gradient_transposed<>,
+};
+
+}  // namespace gpav::detail
+
+namespace gpav {
+
+/// Orders 2 to 20 in two dimensions, and 2 to 12 in three.
+template <std::size_t Dim, std::size_t Order>
+concept SupportedOrder = Order >= 2 && ((Dim == 2 && Order <= 20) || (Dim == 3 && Order <= 12));
+
+/// The kernels of one order, as a value. It lets a program choose among compiled orders at run time.
+template <std::size_t Dim>
+class ElementOrder {
+ public:
+  template <std::size_t Order>
+    requires SupportedOrder<Dim, Order>
+  static constexpr ElementOrder of() {
+    return ElementOrder(detail::kernels<Dim, Order>);
+  }
+
+  [[nodiscard]] constexpr std::size_t value() const { return kernels_->scalar->order; }
+  /// For the library's own use.
+  [[nodiscard]] constexpr const detail::Kernels<Dim>& kernels() const { return *kernels_; }
+
+ private:
+  constexpr explicit ElementOrder(const detail::Kernels<Dim>& kernels) : kernels_(&kernels) {}
+
+  const detail::Kernels<Dim>* kernels_;
+};
+
+}  // namespace gpav

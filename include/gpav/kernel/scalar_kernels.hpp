@@ -1,0 +1,143 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+#include "gpav/basis/gauss_lobatto.hpp"
+#include "gpav/kernel/cell_batch.hpp"
+#include "gpav/kernel/contraction.hpp"
+
+namespace gpav::detail {
+
+/// The eigenvectors, folded, and eigenvalues of a one-dimensional stiffness matrix, in the order of `Form::to_modes`.
+struct LineModes {
+  const double* to_modes = nullptr;
+  const double* from_modes = nullptr;
+  const double* eigenvalues = nullptr;
+};
+
+/// The kernels of the Helmholtz operator and its multigrid at one order. Each adds to its result. Everything above
+/// reaches them through this table, and so is compiled once for all orders.
+template <std::size_t Dim>
+struct ScalarKernels {
+  std::size_t order = 1;
+  /// The size of `work`.
+  std::size_t work_size = 0;
+  void (*stiffness)(const CellBatch& cells, const double* x, double* y, Batch* work) = nullptr;
+  /// The integral of |grad x|^2.
+  Batch (*stiffness_form)(const CellBatch& cells, const double* x, Batch* work) = nullptr;
+  /// Inverts a separable operator whose coefficients are one for each axis, then one for the mass.
+  void (*separable_solve)(const CellBatch& cells, const LineModes& modes,
+                          const std::array<Batch, Dim + 1>& coefficients, const double* x, double* y,
+                          Batch* work) = nullptr;
+  void (*to_coarser)(const CellBatch& from, const CellBatch& to, const double* x, double* y, Batch* work) = nullptr;
+  void (*from_coarser)(const CellBatch& from, const CellBatch& to, const double* x, double* y, Batch* work) = nullptr;
+  const ScalarKernels* coarser = nullptr;
+};
+
+template <std::size_t Dim, std::size_t Order>
+struct ScalarKernelsOf {
+  using Line = GaussLobatto<Order>;
+  using Nodes = Transfer<Dim, Order + 1>;
+  using Derivative = Differentiation<Dim, Line>;
+  static constexpr std::size_t n = Order + 1;
+  static constexpr std::size_t points = power(n, Dim);
+  static constexpr std::size_t coarse_order = Order / 2;
+
+  /// The weighted flux at point q of the gradient in `gradient`.
+  [[gnu::always_inline]] static std::array<Batch, Dim> flux(const Batch* metric, const Batch* gradient, std::size_t q) {
+    std::array<Batch, Dim> result;
+#pragma GCC unroll 3
+    for (std::size_t r = 0; r < Dim; ++r) {
+      Batch sum = metric[symmetric_index(r, 0)] * gradient[q];
+#pragma GCC unroll 3
+      for (std::size_t s = 1; s < Dim; ++s)
+        sum = xsimd::fma(metric[symmetric_index(r, s)], gradient[s * points + q], sum);
+      result[r] = sum * Batch(grid_weights<Dim, Line>[q]);
+    }
+    return result;
+  }
+
+  static void stiffness(const CellBatch& cells, const double* x, double* y, Batch* work) {
+    Batch* gradient = work + points;
+    Nodes::gather(cells, x, work);
+    Derivative::gradient(work, gradient);
+    const Batch* metric = cells.stiffness;
+    const std::size_t step = cells.varying * symmetric_size(Dim);
+    for (std::size_t q = 0; q < points; ++q, metric += step) {
+      const std::array<Batch, Dim> result = flux(metric, gradient, q);
+#pragma GCC unroll 3
+      for (std::size_t r = 0; r < Dim; ++r) gradient[r * points + q] = result[r];
+    }
+    Derivative::gradient_transposed(gradient, work);
+    Nodes::scatter_add(cells, work, y);
+  }
+
+  static Batch stiffness_form(const CellBatch& cells, const double* x, Batch* work) {
+    Batch* gradient = work + points;
+    Nodes::gather(cells, x, work);
+    Derivative::gradient(work, gradient);
+    Batch sum(0.0);
+    for (std::size_t q = 0; q < points; ++q) {
+      const std::array<Batch, Dim> result =
+          flux(cells.stiffness + q * cells.varying * symmetric_size(Dim), gradient, q);
+      Batch here = result[0] * gradient[q];
+#pragma GCC unroll 3
+      for (std::size_t r = 1; r < Dim; ++r) here = xsimd::fma(result[r], gradient[r * points + q], here);
+      sum += here;
+    }
+    return sum;
+  }
+
+  static void separable_solve(const CellBatch& cells, const LineModes& modes,
+                              const std::array<Batch, Dim + 1>& coefficients, const double* x, double* y, Batch* work) {
+    Nodes::gather(cells, x, work);
+    contract_all<Form::to_modes, Dim, n, n>(modes.to_modes, work, work, work + points);
+    for (std::size_t line = 0; line < points / n; ++line) {
+      Batch rest = coefficients[Dim] + coefficients[1] * Batch(modes.eigenvalues[line % n]);
+      if constexpr (Dim == 3) rest += coefficients[2] * Batch(modes.eigenvalues[line / n]);
+      for (std::size_t i = 0; i < n; ++i) {
+        work[line * n + i] /= xsimd::fma(coefficients[0], Batch(modes.eigenvalues[i]), rest);
+      }
+    }
+    contract_all<Form::from_modes, Dim, n, n>(modes.from_modes, work, work, work + points);
+    Nodes::scatter_add(cells, work, y);
+  }
+
+  /// Interpolates from the coarser order to this one, or applies the transpose.
+  template <std::size_t From, std::size_t To>
+  static void change_order(const CellBatch& from, const CellBatch& to, const double* x, double* y, Batch* work) {
+    static constexpr auto folded = [] {
+      constexpr auto interpolation = GaussLobatto<coarse_order>::interpolation(Line::nodes);
+      return From < To ? fold(interpolation) : fold(transposed(interpolation));
+    }();
+    Transfer<Dim, From + 1>::gather(from, x, work);
+    contract_all<Form::symmetric, Dim, From + 1, To + 1>(folded.data(), work, work, work + points);
+    if (!to.full) clear_empty_lanes(to, power(To + 1, Dim), work);
+    Transfer<Dim, To + 1>::scatter_add(to, work, y);
+  }
+
+  /// Other kernels get zeros in empty lanes from the metric terms, which this one does not read.
+  static void clear_empty_lanes(const CellBatch& cells, std::size_t count, Batch* values) {
+    const Batch present = xsimd::select(cells.stiffness[0] > Batch(0.0), Batch(1.0), Batch(0.0));
+    for (std::size_t q = 0; q < count; ++q) values[q] *= present;
+  }
+};
+
+template <std::size_t Dim, std::size_t Order>
+inline constexpr ScalarKernels<Dim> scalar_kernels{
+    .order = Order,
+    .work_size = (Dim + 1) * power(Order + 1, Dim),
+    .stiffness = ScalarKernelsOf<Dim, Order>::stiffness,
+    .stiffness_form = ScalarKernelsOf<Dim, Order>::stiffness_form,
+    .separable_solve = ScalarKernelsOf<Dim, Order>::separable_solve,
+    .to_coarser = ScalarKernelsOf<Dim, Order>::template change_order<Order, Order / 2>,
+    .from_coarser = ScalarKernelsOf<Dim, Order>::template change_order<Order / 2, Order>,
+    .coarser = &scalar_kernels<Dim, Order / 2>,
+};
+
+/// Order 1 is the coarse problem of the multigrid, which is assembled and needs no kernels.
+template <std::size_t Dim>
+inline constexpr ScalarKernels<Dim> scalar_kernels<Dim, 1>{};
+
+}  // namespace gpav::detail

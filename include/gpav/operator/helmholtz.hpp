@@ -1,0 +1,163 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "gpav/operator/cell_matrix.hpp"
+#include "gpav/operator/constraints.hpp"
+#include "gpav/space/space.hpp"
+
+namespace gpav {
+
+struct HelmholtzCoefficients {
+  /// Of u in -laplace(u) + shift u.
+  double shift = 0;
+  /// Of u in the condition du/dn + robin u on the Robin boundaries.
+  double robin = 0;
+
+  friend bool operator==(const HelmholtzCoefficients&, const HelmholtzCoefficients&) = default;
+};
+
+/// Boundaries that are not named have the natural condition on du/dn.
+struct HelmholtzOptions {
+  HelmholtzCoefficients coefficients{};
+  std::vector<std::string> dirichlet{};
+  std::vector<std::string> robin{};
+};
+
+/// The weak form of -laplace(u) + shift u, applied without a matrix to any number of columns.
+template <std::size_t Dim>
+class Helmholtz {
+ public:
+  Helmholtz(const Space<Dim>& space, const HelmholtzOptions& options)
+      : Helmholtz(space.grid(), roles_of(space.mesh(), options), options.coefficients) {}
+
+  /// For the library's own use.
+  Helmholtz(std::shared_ptr<const detail::Grid<Dim>> grid, std::vector<detail::Role> roles,
+            HelmholtzCoefficients coefficients)
+      : grid_(std::move(grid)),
+        roles_(std::move(roles)),
+        constraints_(*grid_, roles_),
+        robin_mass_(detail::surface_mass(*grid_, [&](std::size_t b) { return roles_[b] == detail::Role::robin; })),
+        stiffness_diagonal_(
+            grid_->sum_over_cells([matrix = detail::CellMatrix<Dim>(*grid_)](std::size_t cell, std::size_t q) {
+              return matrix.diagonal(cell, q);
+            })),
+        reaction_(grid_->field()),
+        inverse_diagonal_(grid_->field()) {
+    set_coefficients(coefficients);
+    find_fixed_batches();
+  }
+
+  [[nodiscard]] const HelmholtzCoefficients& coefficients() const { return coefficients_; }
+
+  void set_coefficients(HelmholtzCoefficients coefficients) {
+    detail::require_non_negative("the shift", coefficients.shift);
+    detail::require_non_negative("the Robin coefficient", coefficients.robin);
+    coefficients_ = coefficients;
+    for (std::size_t i = 0; i < grid_->size(); ++i) {
+      const double reaction = coefficients.shift * grid_->mass()[0][i] + coefficients.robin * robin_mass_[0][i];
+      reaction_[0][i] = i < grid_->owned() ? reaction : 0;
+      inverse_diagonal_[0][i] = 1 / (stiffness_diagonal_[0][i] + reaction);
+    }
+  }
+
+  /// Whether constants are in the null space.
+  [[nodiscard]] bool singular() const {
+    return coefficients_.shift == 0 && !has(detail::Role::fixed) &&
+           !(has(detail::Role::robin) && coefficients_.robin > 0);
+  }
+
+  /// Collective. y = A x, with zeros in the rows of Dirichlet nodes.
+  void apply(ConstColumns x, Columns y) const {
+    grid_->clear_borrowed(y);
+    grid_->assemble(y, [&](std::size_t batch, detail::Batch* work) {
+      const detail::CellBatch cells = grid_->batch(batch);
+      for (std::size_t c = 0; c < x.count; ++c) {
+        start_rows(grid_->numbering().first_reached[batch], x[c], y[c]);
+        grid_->kernels().stiffness(cells, x[c], y[c], work);
+      }
+    });
+    constraints_.project(y);
+  }
+
+  /// The rest is for the library's own use.
+  /// Adds A x to `sum`, where x is zero except at Dirichlet nodes, and skips the cells where all of it is.
+  void add_boundary_product(ConstColumns x, Columns sum) const {
+    grid_->clear_borrowed(sum);
+    grid_->assemble(sum, [&](std::size_t batch, detail::Batch* work) {
+      const std::vector<detail::Index>& fixed = fixed_in_batch_[batch];
+      for (std::size_t c = 0; c < x.count; ++c) {
+        if (std::all_of(fixed.begin(), fixed.end(), [column = x[c]](detail::Index node) { return column[node] == 0; }))
+          continue;
+        grid_->kernels().stiffness(grid_->batch(batch), x[c], sum[c], work);
+      }
+    });
+  }
+
+  /// The same problem at the next lower order of the multigrid.
+  [[nodiscard]] Helmholtz coarsened() const {
+    return Helmholtz(std::make_shared<const detail::Grid<Dim>>(grid_->layout(), *grid_->kernels().coarser,
+                                                               grid_->kernels().work_size),
+                     roles_, coefficients_);
+  }
+
+  [[nodiscard]] const detail::Grid<Dim>& grid() const { return *grid_; }
+  [[nodiscard]] const detail::Constraints<Dim>& constraints() const { return constraints_; }
+  /// The diagonal matrix of the shift and Robin terms, zero at nodes that another rank owns.
+  [[nodiscard]] const double* reaction() const { return reaction_[0]; }
+  [[nodiscard]] const double* robin_mass() const { return robin_mass_[0]; }
+  [[nodiscard]] const double* inverse_diagonal() const { return inverse_diagonal_[0]; }
+
+ private:
+  static std::vector<detail::Role> roles_of(const Mesh<Dim>& mesh, const HelmholtzOptions& options) {
+    std::vector<detail::Role> roles(mesh.boundaries().size(), detail::Role::natural);
+    for (const std::string& name : options.robin) roles[mesh.boundary_index(name)] = detail::Role::robin;
+    for (const std::string& name : options.dirichlet) roles[mesh.boundary_index(name)] = detail::Role::fixed;
+    return roles;
+  }
+
+  [[nodiscard]] bool has(detail::Role role) const {
+    return std::find(roles_.begin(), roles_.end(), role) != roles_.end();
+  }
+
+  void find_fixed_batches() {
+    std::vector<bool> is_fixed(grid_->size());
+    for (const detail::Index node : constraints_.fixed()) is_fixed[node] = true;
+    fixed_in_batch_.resize(grid_->layout()->batch_count());
+    for (std::size_t cell = 0; cell < grid_->cell_count(); ++cell) {
+      for (std::size_t q = 0; q < grid_->points(); ++q) {
+        if (is_fixed[grid_->node(cell, q)]) fixed_in_batch_[cell / detail::lanes].push_back(grid_->node(cell, q));
+      }
+    }
+  }
+
+  /// Starting a row just before its first cell saves a pass over memory.
+  void start_rows(detail::Range rows, const double* x, double* y) const {
+    using detail::load;
+    const double* factor = reaction_[0];
+    std::size_t i = rows.begin;
+    if (coefficients_ == HelmholtzCoefficients{}) {
+      std::fill(y + i, y + rows.end, 0.0);
+      return;
+    }
+    for (; i + detail::lanes <= rows.end; i += detail::lanes) detail::store(y + i, load(factor + i) * load(x + i));
+    for (; i < rows.end; ++i) y[i] = factor[i] * x[i];
+  }
+
+  std::shared_ptr<const detail::Grid<Dim>> grid_;
+  std::vector<detail::Role> roles_;
+  detail::Constraints<Dim> constraints_;
+  HelmholtzCoefficients coefficients_;
+  Field robin_mass_;
+  Field stiffness_diagonal_;
+  Field reaction_;
+  Field inverse_diagonal_;
+  std::vector<std::vector<detail::Index>> fixed_in_batch_;
+};
+
+}  // namespace gpav

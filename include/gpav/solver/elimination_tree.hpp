@@ -1,0 +1,137 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "gpav/core/simd.hpp"
+#include "gpav/mesh/dissection.hpp"
+
+namespace gpav::detail {
+
+/// What the factorization does with a node.
+enum class Fate : std::uint8_t { eliminated, fixed, kept };
+
+/// The pattern of a matrix that is a sum of dense cell matrices.
+struct CellPattern {
+  std::size_t points = 0;
+  /// The nodes of each cell, with the cells in the order of the dissection.
+  std::vector<Index> nodes;
+  std::vector<Fate> fates;
+};
+
+/// One dense block of the factorization. It eliminates the nodes that no cell outside its piece of the mesh has:
+/// the inside of a cell at a leaf (static condensation), and a separator above.
+struct Front {
+  Dissection::Piece piece;
+  /// The unknowns eliminated here. Unknowns are numbered in the order of elimination.
+  Range own;
+  /// The later unknowns that they touch, ascending.
+  std::vector<Index> rest;
+  /// Where the front's factor and its Schur complement are stored.
+  std::size_t factor = 0;
+  std::size_t schur = 0;
+
+  [[nodiscard]] bool is_leaf() const { return piece.cells.size() == 1; }
+
+  /// The row of an unknown in the front.
+  [[nodiscard]] std::size_t row_of(Index unknown) const {
+    if (unknown < own.end) return unknown - own.begin;
+    return own.size() + static_cast<std::size_t>(std::lower_bound(rest.begin(), rest.end(), unknown) - rest.begin());
+  }
+};
+
+/// The symbolic phase of nested dissection: who is eliminated where, and where everything is stored.
+struct EliminationTree {
+  static constexpr Index none = std::numeric_limits<Index>::max();
+
+  EliminationTree(const Dissection& dissection, const CellPattern& pattern, std::size_t threads)
+      : unknown_of(pattern.fates.size(), none) {
+    collect_fronts(dissection, pattern);
+    for (Index node = 0; node < pattern.fates.size(); ++node) {
+      if (pattern.fates[node] == Fate::kept) number(node);
+    }
+    for (Front& front : fronts) {
+      for (Index& node : front.rest) node = unknown_of[node];
+      std::sort(front.rest.begin(), front.rest.end());
+      front.factor = factor_size;
+      factor_size += front.own.size() * (front.own.size() + front.rest.size());
+      largest_front = std::max(largest_front, front.own.size() + front.rest.size());
+    }
+    schur_size = place(fronts.size() - 1, 0, std::bit_ceil(threads));
+  }
+
+  /// Children come before their parent.
+  std::vector<Front> fronts;
+  /// Runs of fronts that can be worked on at the same time, and the fronts above them all.
+  std::vector<Range> branches;
+  std::vector<std::size_t> trunk;
+  std::vector<Index> unknown_of;
+  std::vector<Index> node_of;
+  std::size_t factor_size = 0;
+  std::size_t schur_size = 0;
+  std::size_t largest_front = 0;
+
+ private:
+  void number(Index node) {
+    unknown_of[node] = static_cast<Index>(node_of.size());
+    node_of.push_back(node);
+  }
+
+  /// Leaves node numbers in `rest`, since later unknowns are not numbered yet.
+  void collect_fronts(const Dissection& dissection, const CellPattern& pattern) {
+    std::vector<Range> cells_of(pattern.fates.size());
+    for (std::size_t k = 0; k < pattern.nodes.size(); ++k) {
+      Range& cells = cells_of[pattern.nodes[k]];
+      cells = {cells.end == 0 ? k / pattern.points : cells.begin, k / pattern.points + 1};
+    }
+    for (const Dissection::Piece& piece : dissection.pieces) {
+      Front front{.piece = piece, .own = {node_of.size(), 0}, .rest = {}};
+      std::vector<Index> nodes;
+      if (front.is_leaf()) {
+        const auto cell = std::span(pattern.nodes).subspan(piece.cells.begin * pattern.points, pattern.points);
+        nodes.assign(cell.begin(), cell.end());
+      } else {
+        for (const std::size_t half : piece.halves)
+          nodes.insert(nodes.end(), fronts[half].rest.begin(), fronts[half].rest.end());
+      }
+      std::sort(nodes.begin(), nodes.end());
+      nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+      for (const Index node : nodes) {
+        const bool inside = piece.cells.begin <= cells_of[node].begin && cells_of[node].end <= piece.cells.end;
+        if (pattern.fates[node] == Fate::eliminated && inside) {
+          number(node);
+        } else if (pattern.fates[node] != Fate::fixed) {
+          front.rest.push_back(node);
+        }
+      }
+      front.own.end = node_of.size();
+      fronts.push_back(std::move(front));
+    }
+  }
+
+  /// Stacks the Schur complements of a subtree from `offset` on, splits it into `ways` branches, and returns the end.
+  /// `ways` is 0 inside a branch.
+  std::size_t place(std::size_t index, std::size_t offset, std::size_t ways) {
+    Front& front = fronts[index];
+    front.schur = offset;
+    const std::size_t free = offset + front.rest.size() * front.rest.size();
+    const bool in_trunk = ways > 1 && !front.is_leaf();
+    if (ways > 0 && !in_trunk) branches.push_back({index + 2 - 2 * front.piece.cells.size(), index + 1});
+    if (front.is_leaf()) return free;
+    const auto [first, second] = front.piece.halves;
+    const std::size_t first_end = place(first, free, ways / 2);
+    const std::size_t first_rest = fronts[first].rest.size();
+    const std::size_t second_end = place(second, in_trunk ? first_end : free + first_rest * first_rest, ways / 2);
+    if (in_trunk) trunk.push_back(index);
+    return std::max(first_end, second_end);
+  }
+};
+
+}  // namespace gpav::detail

@@ -1,0 +1,105 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "gpav/kernel/cell_batch.hpp"
+#include "gpav/mesh/cell_map.hpp"
+#include "gpav/space/layout.hpp"
+
+namespace gpav::detail {
+
+/// The metric terms of `CellBatch`, from the mesh's own map. A batch of affine cells stores one set.
+template <std::size_t Dim>
+class Metrics {
+ public:
+  Metrics(const Layout<Dim>& layout, std::span<const double> line_nodes) : first_(layout.batch_count() + 1) {
+    const Mesh<Dim>& mesh = layout.mesh();
+    const std::vector<std::size_t>& cells = layout.cells();
+    const CellMap<Dim> coarse(mesh.geometry_order(), equispaced(mesh.geometry_order()));
+    for (std::size_t batch = 0; batch < layout.batch_count(); ++batch) {
+      bool affine = true;
+      for (std::size_t c = batch * lanes; affine && c < std::min(cells.size(), (batch + 1) * lanes); ++c) {
+        affine = is_constant(coarse.tangents(mesh.cell_points(cells[c])));
+      }
+      first_[batch + 1] = first_[batch] + (affine ? 1 : power(line_nodes.size(), Dim));
+    }
+
+    stiffness_.assign(first_.back() * symmetric_size(Dim), Batch(0.0));
+    cofactors_.assign(first_.back() * cofactor_size, Batch(0.0));
+    const CellMap<Dim> map(mesh.geometry_order(), line_nodes);
+    for (std::size_t c = 0; c < cells.size(); ++c) {
+      const std::vector<Mat<Dim>> tangents = (varying(c / lanes) ? map : coarse).tangents(mesh.cell_points(cells[c]));
+      for (std::size_t at = first_[c / lanes]; at < first_[c / lanes + 1]; ++at) {
+        const Mat<Dim>& here = tangents[at - first_[c / lanes]];
+        if (!(determinant(here) > 0)) {
+          throw MeshError(text("cell ", cells[c], " is inverted or tangled near ", mesh.cell_centre(cells[c])));
+        }
+        set(at, c % lanes, here);
+      }
+    }
+  }
+
+  void describe(std::size_t batch, CellBatch& cells) const {
+    cells.varying = varying(batch) ? 1 : 0;
+    cells.stiffness = &stiffness_[first_[batch] * symmetric_size(Dim)];
+    cells.cofactors = &cofactors_[first_[batch] * cofactor_size];
+  }
+
+  /// det(J) grad(r) . grad(s) at point q of a cell.
+  [[nodiscard]] double stiffness(std::size_t cell, std::size_t q, std::size_t r, std::size_t s) const {
+    return lanes_of(stiffness_[place(cell, q) * symmetric_size(Dim) + symmetric_index(r, s)])[cell % lanes];
+  }
+
+  [[nodiscard]] double jacobian(std::size_t cell, std::size_t q) const {
+    return 1 / lanes_of(cofactors_[place(cell, q) * cofactor_size + Dim * Dim])[cell % lanes];
+  }
+
+  /// Row r is the gradient of reference coordinate r.
+  [[nodiscard]] Mat<Dim> inverse_jacobian(std::size_t cell, std::size_t q) const {
+    const Batch* terms = &cofactors_[place(cell, q) * cofactor_size];
+    Mat<Dim> rows{};
+    for (std::size_t k = 0; k < Dim * Dim; ++k) {
+      rows[k / Dim][k % Dim] = lanes_of(terms[k])[cell % lanes] * lanes_of(terms[Dim * Dim])[cell % lanes];
+    }
+    return rows;
+  }
+
+ private:
+  static constexpr std::size_t cofactor_size = Dim * Dim + 1;
+
+  [[nodiscard]] bool varying(std::size_t batch) const { return first_[batch + 1] - first_[batch] > 1; }
+  [[nodiscard]] std::size_t place(std::size_t cell, std::size_t q) const {
+    return first_[cell / lanes] + (varying(cell / lanes) ? q : 0);
+  }
+
+  /// Mesh generators place the nodes of straight edges to about eleven digits.
+  static bool is_constant(const std::vector<Mat<Dim>>& tangents) {
+    return std::all_of(tangents.begin(), tangents.end(), [&first = tangents[0]](const Mat<Dim>& other) {
+      for (std::size_t r = 0; r < Dim; ++r) {
+        if (norm(other[r] - first[r]) > 1e-10 * norm(first[r])) return false;
+      }
+      return true;
+    });
+  }
+
+  void set(std::size_t at, std::size_t lane, const Mat<Dim>& tangents) {
+    const Mat<Dim> rows = cofactors(tangents);
+    const double inverse = 1 / determinant(tangents);
+    for (std::size_t r = 0; r < Dim; ++r) {
+      for (std::size_t s = 0; s < Dim; ++s) {
+        lanes_of(stiffness_[at * symmetric_size(Dim) + symmetric_index(r, s)])[lane] = dot(rows[r], rows[s]) * inverse;
+        lanes_of(cofactors_[at * cofactor_size + r * Dim + s])[lane] = rows[r][s];
+      }
+    }
+    lanes_of(cofactors_[at * cofactor_size + Dim * Dim])[lane] = inverse;
+  }
+
+  std::vector<std::size_t> first_;
+  std::vector<Batch> stiffness_;
+  std::vector<Batch> cofactors_;
+};
+
+}  // namespace gpav::detail

@@ -1,0 +1,103 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <limits>
+#include <map>
+#include <set>
+#include <vector>
+
+#include "gpav/space/layout.hpp"
+#include "gpav/space/node_keys.hpp"
+
+namespace gpav::detail {
+
+/// The nodes that this rank has in common with another, in an order that both agree on.
+struct SharedNodes {
+  std::size_t rank = 0;
+  std::vector<Index> nodes;
+};
+
+/// Numbers the nodes of this rank's cells as the batches first reach them. A node on several ranks is owned by the
+/// lowest, and the others number it after all that they own.
+struct Numbering {
+  template <std::size_t Dim>
+  Numbering(const Layout<Dim>& layout, std::size_t order)
+      : points(power(order + 1, Dim)),
+        nodes(layout.batch_count() * points * lanes),
+        first_reached(layout.batch_count()) {
+    if (nodes.size() > std::numeric_limits<Index>::max()) {
+      throw InputError("one process cannot hold more than 2^32 cell points; use more MPI ranks");
+    }
+    const NodeKeys<Dim> keys(layout.mesh(), order);
+    std::map<std::size_t, std::set<NodeKey>> nearby;
+    for (const std::size_t cell : layout.foreign_cells()) {
+      for (std::size_t q = 0; q < points; ++q) {
+        if (NodeKeys<Dim>::ends(order, q) > 0) nearby[layout.rank_of(cell)].insert(keys(cell, q));
+      }
+    }
+
+    // Nodes of lower ranks count down from the largest index until the number of owned nodes is known.
+    constexpr Index last = std::numeric_limits<Index>::max();
+    Index borrowed = 0;
+    NodeMap<Index> known;
+    const auto number = [&](std::size_t cell, std::size_t q) {
+      if (NodeKeys<Dim>::ends(order, q) == 0) return static_cast<Index>(owned++);
+      const auto [entry, is_new] = known.try_emplace(keys(cell, q));
+      if (is_new) {
+        const bool lower = std::any_of(nearby.begin(), nearby.lower_bound(layout.communicator().rank()),
+                                       [&key = entry->first](const auto& other) { return other.second.contains(key); });
+        entry->second = lower ? last - borrowed++ : static_cast<Index>(owned++);
+      }
+      return entry->second;
+    };
+    for (const auto& phase : layout.phases()) {
+      for (const auto& batches : phase) {
+        for (const std::size_t batch : batches) number_batch(layout.cells(), batch, number);
+      }
+    }
+
+    size = owned + borrowed;
+    const auto final_number = [&](Index node) {
+      return node < owned ? node : static_cast<Index>(owned) + (last - node);
+    };
+    for (Index& node : nodes) node = final_number(node);
+    for (const auto& [rank, their_keys] : nearby) {
+      SharedNodes& common = shared.emplace_back(SharedNodes{rank, {}});
+      for (const NodeKey& key : their_keys) {
+        if (const auto entry = known.find(key); entry != known.end())
+          common.nodes.push_back(final_number(entry->second));
+      }
+    }
+  }
+
+  [[nodiscard]] Index node(std::size_t cell, std::size_t q) const {
+    return nodes[(cell / lanes * points + q) * lanes + cell % lanes];
+  }
+
+  std::size_t points;
+  std::size_t size = 0;
+  std::size_t owned = 0;
+  /// By batch, then point, then lane.
+  std::vector<Index> nodes;
+  /// For each batch, the owned nodes that no earlier batch touches.
+  std::vector<Range> first_reached;
+  /// By rising rank.
+  std::vector<SharedNodes> shared;
+
+ private:
+  template <std::invocable<std::size_t, std::size_t> Number>
+  void number_batch(const std::vector<std::size_t>& cells, std::size_t batch, const Number& number) {
+    first_reached[batch].begin = owned;
+    for (std::size_t q = 0; q < points; ++q) {
+      Index* here = &nodes[(batch * points + q) * lanes];
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
+        const std::size_t cell = batch * lanes + lane;
+        here[lane] = cell < cells.size() ? number(cells[cell], q) : here[0];
+      }
+    }
+    first_reached[batch].end = owned;
+  }
+};
+
+}  // namespace gpav::detail
