@@ -190,6 +190,17 @@ TEST_CASE("a count beyond the file is refused before it allocates", "[gmsh]") {
   }
 }
 
+TEST_CASE("files that once crashed the reader under fuzzing are refused", "[gmsh]") {
+  int count = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(GPAV_SOURCE_DIR "/tests/fuzz/found")) {
+    if (entry.path().extension() != ".msh") continue;
+    CAPTURE(entry.path());
+    CHECK_THROWS_AS(gpav::read_gmsh(entry.path()), gpav::MeshError);
+    ++count;
+  }
+  CHECK(count > 0);
+}
+
 TEST_CASE("faults in a file are named", "[gmsh]") {
   const std::string good = squares("", 0);
   CHECK_THAT(why(""), mentions("empty"));

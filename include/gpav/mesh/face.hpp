@@ -52,7 +52,9 @@ struct SideCorners {
   /// two corners of a thin face.
   [[nodiscard]] double periodic_tolerance() const {
     double tolerance = 1e-4 * size();
-    for (std::size_t k = 1; k < corner_count; ++k) tolerance = std::min(tolerance, 0.1 * norm(corners[k] - corners[0]));
+    for (std::size_t k = 1; k < corner_count; ++k) {
+      for (std::size_t j = 0; j < k; ++j) tolerance = std::min(tolerance, 0.1 * norm(corners[k] - corners[j]));
+    }
     return tolerance + round_off(corners[0]);
   }
 };
@@ -101,6 +103,8 @@ std::optional<PeriodicFaces<Dim>> match_corners(const SideCorners<Dim>& first, c
     if (image == second.corners.end()) return std::nullopt;
     pairs.second[k] = second.vertices[static_cast<std::size_t>(image - second.corners.begin())];
   }
+  // Two corners of a collapsed face find the same image.
+  if (sorted(pairs.second) != sorted(second.vertices)) return std::nullopt;
   return pairs;
 }
 

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -35,15 +37,15 @@ class Locator {
 
   [[nodiscard]] std::optional<CellPoint<Dim>> find(const Vec<Dim>& point) const {
     if (!is_finite(point)) return std::nullopt;
-    const std::vector<std::size_t> cells = tree_.overlapping({point, point});
+    const std::vector<std::size_t> cells = candidates(point);
     std::optional<CellPoint<Dim>> best;
     double best_distance = 0;
     // The centre is start enough for all but strongly bent cells, so other starts wait until it has failed everywhere.
     for (std::size_t attempt = 0; attempt <= power(2, Dim); ++attempt) {
       for (const std::size_t cell : cells) {
         const auto [reference, distance] = patches_.approach(mesh_.cell_points(cell), point, start(attempt));
-        if (distance <= 1e-12 * sizes_[cell] + round_off(point)) return CellPoint<Dim>{cell, reference};
-        if (distance > slack_ * sizes_[cell] || (best && distance >= best_distance)) continue;
+        if (distance <= 1e-12 * outlines_[cell].size + round_off(point)) return CellPoint<Dim>{cell, reference};
+        if (distance > slack_ * outlines_[cell].size || (best && distance >= best_distance)) continue;
         best = CellPoint<Dim>{cell, reference};
         best_distance = distance;
       }
@@ -52,6 +54,13 @@ class Locator {
   }
 
  private:
+  /// A cell's size, and its map made linear about its centre.
+  struct Outline {
+    Vec<Dim> centre;
+    Mat<Dim> inverse{};
+    double size = 0;
+  };
+
   static Vec<Dim> start(std::size_t attempt) {
     Vec<Dim> reference;
     if (attempt == 0) return reference;
@@ -59,11 +68,31 @@ class Locator {
     return reference;
   }
 
-  [[nodiscard]] std::vector<double> cell_sizes() const {
-    std::vector<double> sizes(mesh_.cell_count());
-    for (std::size_t cell = 0; cell < sizes.size(); ++cell)
-      sizes[cell] = Bounds<Dim>::around(mesh_.cell_points(cell)).diagonal();
-    return sizes;
+  /// The cells that may hold a point, the likeliest first.
+  [[nodiscard]] std::vector<std::size_t> candidates(const Vec<Dim>& point) const {
+    std::vector<std::size_t> cells = tree_.overlapping({point, point});
+    std::vector<std::pair<double, std::size_t>> ranked;
+    ranked.reserve(cells.size());
+    for (const std::size_t cell : cells) {
+      double reach = 0;
+      for (const Vec<Dim>& row : outlines_[cell].inverse)
+        reach = std::max(reach, std::abs(dot(row, point - outlines_[cell].centre)));
+      ranked.emplace_back(reach, cell);
+    }
+    std::sort(ranked.begin(), ranked.end());
+    for (std::size_t i = 0; i < cells.size(); ++i) cells[i] = ranked[i].second;
+    return cells;
+  }
+
+  [[nodiscard]] std::vector<Outline> outlines() const {
+    std::vector<Outline> result(mesh_.cell_count());
+    for (std::size_t cell = 0; cell < result.size(); ++cell) {
+      const std::span<const Vec<Dim>> points = mesh_.cell_points(cell);
+      const auto frame = patches_.at(points, {});
+      result[cell] = {points[0] + frame.offset, cofactors(frame.tangents), Bounds<Dim>::around(points).diagonal()};
+      for (Vec<Dim>& row : result[cell].inverse) row /= determinant(frame.tangents);
+    }
+    return result;
   }
 
   [[nodiscard]] std::vector<Bounds<Dim>> enclosures() const {
@@ -71,15 +100,15 @@ class Locator {
     boxes.reserve(mesh_.cell_count());
     for (std::size_t cell = 0; cell < mesh_.cell_count(); ++cell) {
       const Bounds<Dim> box = patches_.enclosure(mesh_.cell_points(cell));
-      boxes.push_back(box.widened(std::max(slack_, 1e-12) * sizes_[cell] + round_off(box.centre())));
+      boxes.push_back(box.widened(std::max(slack_, 1e-12) * outlines_[cell].size + round_off(box.centre())));
     }
     return boxes;
   }
 
   Mesh<Dim> mesh_;
   double slack_;
-  std::vector<double> sizes_ = cell_sizes();
   Patches<Dim> patches_;
+  std::vector<Outline> outlines_ = outlines();
   BoundsTree<Dim> tree_;
 };
 
