@@ -40,32 +40,40 @@ class SerialBlas {
   int threads_;
 };
 
-/// Eliminates the first block of the symmetric matrix [A B; B' C], of sizes `own` and `rest`.
-/// `panel` holds [A B] and `schur` holds C, both by columns, with the upper triangles of A and C set.
-/// They become [inv(A), -inv(A) B] and C - B' inv(A) B. Returns false unless A is positive definite.
+inline xt::blas_index_t blas(std::size_t size) { return static_cast<xt::blas_index_t>(size); }
+
+/// Eliminates the first block of the symmetric matrix [A B; B' C], of sizes `own` and `rest`. `panel` holds [A B] and
+/// `schur` holds C, both by columns, with the upper triangles of A and C set. They become the rows [U V] of the
+/// Cholesky factor, and C - V' V. Returns false unless A is positive definite.
 inline bool eliminate(std::size_t own, std::size_t rest, double* panel, double* schur) {
+  using namespace cxxblas;
   if (own == 0) return true;
-  const auto k = static_cast<xt::blas_index_t>(own);
-  const auto m = static_cast<xt::blas_index_t>(rest);
+  if (cxxlapack::potrf('U', blas(own), panel, blas(own)) != 0) return false;
+  if (rest == 0) return true;
   double* coupling = panel + own * own;
-  if (cxxlapack::potrf('U', k, panel, k) != 0) return false;
-  if (m > 0) {
-    using namespace cxxblas;
-    trsm(ColMajor, Left, Upper, Trans, NonUnit, k, m, 1.0, panel, k, coupling, k);
-    syrk(ColMajor, Upper, Trans, m, k, -1.0, coupling, k, 1.0, schur, m);
-    trsm(ColMajor, Left, Upper, NoTrans, NonUnit, k, m, -1.0, panel, k, coupling, k);
+  trsm(ColMajor, Left, Upper, Trans, NonUnit, blas(own), blas(rest), 1.0, panel, blas(own), coupling, blas(own));
+  syrk(ColMajor, Upper, Trans, blas(rest), blas(own), -1.0, coupling, blas(own), 1.0, schur, blas(rest));
+  return true;
+}
+
+/// Turns the rows [U V] of the Cholesky factor of [A B] into [inv(A), -inv(A) B], which need no substitution.
+inline void invert_rows(std::size_t own, std::size_t rest, double* panel) {
+  using namespace cxxblas;
+  if (own == 0) return;
+  if (rest > 0) {
+    trsm(ColMajor, Left, Upper, NoTrans, NonUnit, blas(own), blas(rest), -1.0, panel, blas(own), panel + own * own,
+         blas(own));
   }
-  if (cxxlapack::potri('U', k, panel, k) != 0) return false;
+  cxxlapack::potri('U', blas(own), panel, blas(own));
   for (std::size_t j = 0; j < own; ++j) {
     for (std::size_t i = 0; i < j; ++i) panel[i * own + j] = panel[j * own + i];
   }
-  return true;
 }
 
 /// Replaces a symmetric matrix by its eigenvectors, one after the other, and returns the eigenvalues.
 inline std::vector<double> diagonalize(std::size_t size, std::span<double> matrix) {
   const SerialBlas serial;
-  const auto n = static_cast<xt::blas_index_t>(size);
+  const auto n = blas(size);
   std::vector<double> values(size);
   std::vector<double> work(3 * size);
   if (cxxlapack::syev('V', 'U', n, matrix.data(), n, values.data(), work.data(), 3 * n) != 0) {

@@ -73,6 +73,7 @@ class DirectSolver final : public LinearSolver<Dim> {
     if (!detail::eliminate(size, 0, slip_inverse_.data(), nullptr)) {
       throw SolverError("the matrix of the slip boundaries is not positive definite");
     }
+    detail::invert_rows(size, 0, slip_inverse_.data());
   }
 
   std::size_t solve_homogeneous(Columns rhs, Columns x, double /*scale*/) override {

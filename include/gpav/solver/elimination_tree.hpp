@@ -8,10 +8,12 @@
 #include <iterator>
 #include <limits>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "gpav/core/simd.hpp"
 #include "gpav/mesh/dissection.hpp"
+#include "gpav/solver/strip.hpp"
 
 namespace gpav::detail {
 
@@ -32,18 +34,29 @@ struct Front {
   Dissection::Piece piece;
   /// The unknowns eliminated here. Unknowns are numbered in the order of elimination.
   Range own;
-  /// The later unknowns that they touch, ascending.
+  /// The later unknowns that they touch. Their order follows the cells, so it is the same in equal pieces of mesh.
   std::vector<Index> rest;
-  /// Where the front's factor and its Schur complement are stored.
-  std::size_t factor = 0;
+  /// Where the front's Schur complement is stored.
   std::size_t schur = 0;
 
   [[nodiscard]] bool is_leaf() const { return piece.cells.size() == 1; }
 
-  /// The row of an unknown in the front.
-  [[nodiscard]] std::size_t row_of(Index unknown) const {
-    if (unknown < own.end) return unknown - own.begin;
-    return own.size() + static_cast<std::size_t>(std::lower_bound(rest.begin(), rest.end(), unknown) - rest.begin());
+  [[nodiscard]] std::size_t size() const { return own.size() + rest.size(); }
+
+  /// Calls `work(first, width, rows)` for each strip: its first row in the front, and the rows from there on.
+  template <std::invocable<std::size_t, std::size_t, std::size_t> Work>
+  void for_strips(const Work& work) const {
+    for (std::size_t first = 0; first < own.size();) {
+      const std::size_t width = strip_width(own.size() - first);
+      work(first, width, size() - first);
+      first += width;
+    }
+  }
+
+  [[nodiscard]] std::size_t factor_size() const {
+    std::size_t entries = 0;
+    for_strips([&](std::size_t, std::size_t width, std::size_t rows) { entries += width * rows; });
+    return entries;
   }
 };
 
@@ -59,11 +72,10 @@ struct EliminationTree {
     }
     for (Front& front : fronts) {
       for (Index& node : front.rest) node = unknown_of[node];
-      std::sort(front.rest.begin(), front.rest.end());
-      front.factor = factor_size;
-      factor_size += front.own.size() * (front.own.size() + front.rest.size());
-      largest_front = std::max(largest_front, front.own.size() + front.rest.size());
+      largest_panel = std::max(largest_panel, front.own.size() * front.size());
+      largest_front = std::max(largest_front, front.size());
     }
+    std::sort(fronts.back().rest.begin(), fronts.back().rest.end());
     schur_size = place(fronts.size() - 1, 0, std::bit_ceil(threads));
   }
 
@@ -74,9 +86,10 @@ struct EliminationTree {
   std::vector<std::size_t> trunk;
   std::vector<Index> unknown_of;
   std::vector<Index> node_of;
-  std::size_t factor_size = 0;
+
   std::size_t schur_size = 0;
   std::size_t largest_front = 0;
+  std::size_t largest_panel = 0;
 
  private:
   void number(Index node) {
@@ -91,6 +104,7 @@ struct EliminationTree {
       Range& cells = cells_of[pattern.nodes[k]];
       cells = {cells.end == 0 ? k / pattern.points : cells.begin, k / pattern.points + 1};
     }
+    std::vector<std::size_t> seen_in(pattern.fates.size(), dissection.pieces.size());
     for (const Dissection::Piece& piece : dissection.pieces) {
       Front front{.piece = piece, .own = {node_of.size(), 0}, .rest = {}};
       std::vector<Index> nodes;
@@ -101,9 +115,8 @@ struct EliminationTree {
         for (const std::size_t half : piece.halves)
           nodes.insert(nodes.end(), fronts[half].rest.begin(), fronts[half].rest.end());
       }
-      std::sort(nodes.begin(), nodes.end());
-      nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
       for (const Index node : nodes) {
+        if (std::exchange(seen_in[node], fronts.size()) == fronts.size()) continue;
         const bool inside = piece.cells.begin <= cells_of[node].begin && cells_of[node].end <= piece.cells.end;
         if (pattern.fates[node] == Fate::eliminated && inside) {
           number(node);

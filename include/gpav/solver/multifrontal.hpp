@@ -9,8 +9,9 @@
 
 #include "gpav/core/dense.hpp"
 #include "gpav/core/field.hpp"
+
 #include "gpav/solver/elimination_tree.hpp"
-#include "gpav/solver/panel_product.hpp"
+#include "gpav/solver/factor_store.hpp"
 
 namespace gpav::detail {
 
@@ -24,16 +25,23 @@ class Multifrontal {
         cell_unknowns_(std::move(pattern.nodes)),
         threads_(threads),
         columns_(columns),
-        factors_(tree_.factor_size + 2 * margin),
         schur_(tree_.schur_size),
-        workers_(tree_.branches.size()) {
+        factor_of_(tree_.fronts.size()) {
     for (Index& node : cell_unknowns_) node = tree_.unknown_of[node];
     route_updates();
     values_.assign(batches_for(columns) * slots_, Batch(0.0));
-    for (Worker& worker : workers_) {
-      worker.cell_matrix.resize(points_ * points_);
-      worker.rows.resize(std::max(points_, tree_.largest_front));
-      worker.values.resize(tree_.largest_front);
+    for (const Range& branch : tree_.branches) {
+      // The first worker also has the trunk.
+      std::vector<std::size_t> fronts = workers_.empty() ? tree_.trunk : std::vector<std::size_t>();
+      for (std::size_t index = branch.begin; index < branch.end; ++index) fronts.push_back(index);
+      std::size_t entries = 0;
+      for (const std::size_t index : fronts) entries += tree_.fronts[index].factor_size();
+      workers_.push_back({.store = FactorStore(fronts.size(), entries),
+                          .cell_matrix = std::vector<double>(points_ * points_),
+                          .panel = std::vector<double>(tree_.largest_panel),
+                          .row_of = std::vector<Index>(kept().end),
+                          .rows = std::vector<Index>(std::max(points_, tree_.largest_front)),
+                          .values = std::vector<Batch>(tree_.largest_front)});
     }
   }
 
@@ -45,10 +53,13 @@ class Multifrontal {
       const Front& front = tree_.fronts[index];
       if (front.is_leaf()) fill(front.piece.cells.begin, worker.cell_matrix);
       assemble(front, diagonal, worker);
-      worker.failed |= !eliminate(front.own.size(), front.rest.size(), factor_of(front), schur_.data() + front.schur);
+      worker.failed |=
+          !eliminate(front.own.size(), front.rest.size(), worker.panel.data(), schur_.data() + front.schur);
+      if (!worker.failed) factor_of_[index] = worker.store.add(front, worker.panel.data());
     };
     for_branches([&](Range fronts, Worker& worker) {
       worker.failed = false;
+      worker.store.clear();
       for (std::size_t index = fronts.begin; index < fronts.end; ++index) factor_front(index, worker);
     });
     for (const std::size_t index : tree_.trunk) factor_front(index, workers_[0]);
@@ -96,17 +107,16 @@ class Multifrontal {
   }
 
  private:
-  /// How far ahead of its use a factor is fetched.
-  static constexpr std::size_t margin = 2048;
-
   struct Worker {
+    FactorStore store;
     std::vector<double> cell_matrix;
-    std::vector<std::size_t> rows;
+    std::vector<double> panel;
+    /// The row in the present front of each unknown, and of each row of a block that is added to it.
+    std::vector<Index> row_of;
+    std::vector<Index> rows;
     std::vector<Batch> values;
     bool failed = false;
   };
-
-  double* factor_of(const Front& front) { return factors_.data() + margin + front.factor; }
 
   [[nodiscard]] Range own_unknowns(Range fronts) const {
     return {tree_.fronts[fronts.begin].own.begin, tree_.fronts[fronts.end - 1].own.end};
@@ -122,15 +132,16 @@ class Multifrontal {
   /// A branch sends updates of unknowns beyond it to copies of its own, so that threads never meet.
   void route_updates() {
     for (const Front& front : tree_.fronts) targets_.push_back(front.rest);
+    std::vector<Index> copy(kept().end);
     for (const Range& branch : tree_.branches) {
       const Front& top = tree_.fronts[branch.end - 1];
-      const std::size_t first = kept().end + copy_of_.size();
-      for (std::size_t index = branch.begin; index < branch.end; ++index) {
-        for (Index& target : targets_[index]) {
-          if (target >= top.own.end) target = static_cast<Index>(first + top.row_of(target) - top.own.size());
-        }
+      for (const Index unknown : top.rest) {
+        copy[unknown] = static_cast<Index>(kept().end + copy_of_.size());
+        copy_of_.push_back(unknown);
       }
-      copy_of_.insert(copy_of_.end(), top.rest.begin(), top.rest.end());
+      for (std::size_t index = branch.begin; index < branch.end; ++index) {
+        for (Index& target : targets_[index]) target = target < top.own.end ? target : copy[target];
+      }
     }
     slots_ = kept().end + copy_of_.size();
   }
@@ -139,76 +150,105 @@ class Multifrontal {
   void assemble(const Front& front, const double* diagonal, Worker& worker) {
     const std::size_t own = front.own.size();
     const std::size_t rest = front.rest.size();
-    double* panel = factor_of(front);
+    double* panel = worker.panel.data();
     double* schur = schur_.data() + front.schur;
     std::fill_n(panel, own * (own + rest), 0.0);
     std::fill_n(schur, rest * rest, 0.0);
-    const auto add_block = [&](std::span<const Index> unknowns, const double* block, bool is_upper) {
-      std::vector<std::size_t>& rows = worker.rows;
+    for (std::size_t row = 0; row < front.size(); ++row) {
+      worker.row_of[row < own ? front.own.begin + row : front.rest[row - own]] = static_cast<Index>(row);
+    }
+    const auto add_block = [&](std::span<const Index> unknowns, const double* block) {
+      constexpr Index none = EliminationTree::none;
       const std::size_t size = unknowns.size();
-      for (std::size_t i = 0; i < size; ++i)
-        rows[i] = unknowns[i] == EliminationTree::none ? unknowns[i] : front.row_of(unknowns[i]);
+      Index* rows = worker.rows.data();
+      for (std::size_t i = 0; i < size; ++i) rows[i] = unknowns[i] == none ? none : worker.row_of[unknowns[i]];
       for (std::size_t j = 0; j < size; ++j) {
-        if (unknowns[j] == EliminationTree::none) continue;
-        for (std::size_t i = 0; i < (is_upper ? j + 1 : size); ++i) {
-          if (rows[i] > rows[j]) continue;
-          (rows[i] < own ? panel[rows[j] * own + rows[i]] : schur[(rows[j] - own) * rest + rows[i] - own]) +=
-              block[j * size + i];
+        for (std::size_t i = 0; i <= j; ++i) {
+          const std::size_t low = std::min(rows[i], rows[j]);
+          const std::size_t high = std::max(rows[i], rows[j]);
+          if (high == none) continue;
+          // A cell that is its own periodic neighbour has one unknown at two points.
+          const double entry = (low == high && i != j ? 2 : 1) * block[j * size + i];
+          (low < own ? panel[high * own + low] : schur[(high - own) * rest + low - own]) += entry;
         }
       }
     };
     if (front.is_leaf()) {
-      add_block({&cell_unknowns_[front.piece.cells.begin * points_], points_}, worker.cell_matrix.data(), false);
+      add_block({&cell_unknowns_[front.piece.cells.begin * points_], points_}, worker.cell_matrix.data());
     } else {
       for (const std::size_t half : front.piece.halves) {
-        add_block(tree_.fronts[half].rest, schur_.data() + tree_.fronts[half].schur, true);
+        add_block(tree_.fronts[half].rest, schur_.data() + tree_.fronts[half].schur);
       }
     }
     for (std::size_t i = 0; i < own; ++i) panel[i * (own + 1)] += diagonal[tree_.node_of[front.own.begin + i]];
   }
 
   void read(ConstColumns from, Range unknowns) {
-    for (std::size_t c = 0; c < columns_; ++c) {
-      double* to = &value(0, c);
-      for (std::size_t k = unknowns.begin; k < unknowns.end; ++k) to[k * lanes] = from[c][tree_.node_of[k]];
-    }
+    for_groups(unknowns, [from](double* lanes_at, std::size_t lane, std::size_t column, Index node) {
+      lanes_at[lane] = from[column][node];
+    });
   }
 
   void write(Columns to, Range unknowns) {
-    for (std::size_t c = 0; c < columns_; ++c) {
-      const double* from = &value(0, c);
-      for (std::size_t k = unknowns.begin; k < unknowns.end; ++k) to[c][tree_.node_of[k]] = from[k * lanes];
+    for_groups(unknowns, [to](const double* lanes_at, std::size_t lane, std::size_t column, Index node) {
+      to[column][node] = lanes_at[lane];
+    });
+  }
+
+  /// Calls `move(lanes, lane, column, node)` for every value of some unknowns.
+  template <std::invocable<double*, std::size_t, std::size_t, Index> Move>
+  void for_groups(Range unknowns, Move move) {
+    for (std::size_t first = 0; first < columns_; first += lanes) {
+      const std::size_t count = std::min(lanes, columns_ - first);
+      double* values = &value(0, first);
+      for (std::size_t k = unknowns.begin; k < unknowns.end; ++k) {
+#pragma GCC unroll 8
+        for (std::size_t lane = 0; lane < lanes; ++lane) {
+          if (lane < count) move(values + k * lanes, lane, first + lane, tree_.node_of[k]);
+        }
+      }
     }
   }
 
   void forward(std::size_t index, Worker& worker) {
     const Front& front = tree_.fronts[index];
     const std::size_t own = front.own.size();
-    const std::span<const Index> targets = targets_[index];
-    const double* coupling = factor_of(front) + own * own;
-    const bool small = own * front.rest.size() < margin && index + 1 < tree_.fronts.size();
-    const std::size_t next_own = small ? tree_.fronts[index + 1].own.size() : 0;
-    const double* ahead = small ? factor_of(tree_.fronts[index + 1]) + next_own * next_own : coupling + margin / 2;
-    Batch* update = worker.values.data();
-    for (std::size_t first = 0; own > 0 && first < values_.size(); first += slots_) {
-      Batch* values = &values_[first];
-      multiply({coupling, targets.size(), own, own, 1}, values + front.own.begin, update, ahead);
-      for (std::size_t i = 0; i < targets.size(); ++i) values[targets[i]] += update[i];
+    for (std::size_t group = 0; own > 0 && group < values_.size(); group += slots_) {
+      Batch* values = &values_[group];
+      Batch* local = worker.values.data();
+      const std::span<const Index> targets = targets_[index];
+      const Range range = front.own;
+      for (std::size_t i = 0; i < own; ++i) local[i] = values[range.begin + i];
+      for (std::size_t i = 0; i < targets.size(); ++i) local[own + i] = values[targets[i]];
+      const double* factor = factor_of_[index];
+      front.for_strips([&](std::size_t first, std::size_t width, std::size_t rows) {
+        strip_kernels(width).forward(factor, rows, local + first, FactorStore::lookahead);
+        factor += width * rows;
+      });
+      for (std::size_t i = 0; i < own; ++i) values[range.begin + i] = local[i];
+      for (std::size_t i = 0; i < targets.size(); ++i) values[targets[i]] = local[own + i];
     }
   }
 
   void backward(std::size_t index, Worker& worker) {
     const Front& front = tree_.fronts[index];
     const std::size_t own = front.own.size();
-    const std::span<const Index> rest = front.rest;
-    Batch* known = worker.values.data();
-    for (std::size_t first = 0; own > 0 && first < values_.size(); first += slots_) {
-      Batch* values = &values_[first];
-      std::copy_n(values + front.own.begin, own, known);
-      for (std::size_t i = 0; i < rest.size(); ++i) known[own + i] = values[rest[i]];
-      multiply({factor_of(front), own, own + rest.size(), 1, own}, known, values + front.own.begin,
-               factor_of(front) - margin);
+    for (std::size_t group = 0; own > 0 && group < values_.size(); group += slots_) {
+      Batch* values = &values_[group];
+      Batch* local = worker.values.data();
+      const std::span<const Index> rest = front.rest;
+      const Range range = front.own;
+      for (std::size_t i = 0; i < own; ++i) local[i] = values[range.begin + i];
+      for (std::size_t i = 0; i < rest.size(); ++i) local[own + i] = values[rest[i]];
+      backward_strips(factor_of_[index], own, front.size(), local);
+      for (std::size_t i = 0; i < own; ++i) values[range.begin + i] = local[i];
     }
+  }
+
+  static void backward_strips(const double* factor, std::size_t own, std::size_t rows, Batch* values) {
+    const std::size_t width = strip_width(own);
+    if (width < own) backward_strips(factor + width * rows, own - width, rows - width, values + width);
+    strip_kernels(width).backward(factor, rows, values, FactorStore::lookahead);
   }
 
   EliminationTree tree_;
@@ -216,8 +256,9 @@ class Multifrontal {
   std::vector<Index> cell_unknowns_;
   std::size_t threads_;
   std::size_t columns_;
-  std::vector<double> factors_;
+
   std::vector<double> schur_;
+  std::vector<const double*> factor_of_;
   std::vector<Worker> workers_;
   std::vector<std::vector<Index>> targets_;
   std::vector<Index> copy_of_;
