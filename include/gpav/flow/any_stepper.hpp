@@ -70,7 +70,7 @@ class AnyStepper {
   [[nodiscard]] const PhaseSeconds& phase_seconds() const { return scheme_->seconds; }
 
   [[nodiscard]] bool trusted() const { return state().monitor.trusted(); }
-  [[nodiscard]] Verdict<Dim> verdict() const { return state().monitor.verdict(space().mesh()); }
+  [[nodiscard]] Verdict<Dim> verdict() const { return state().monitor.verdict(space().mesh(), time()); }
 
   [[nodiscard]] const Field& velocity_field() const { return state().levels.velocity[0]; }
   [[nodiscard]] const Field& pressure_field() const { return state().pressure; }

@@ -1,18 +1,23 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <optional>
+#include <utility>
 
 #include "gpav/flow/any_stepper.hpp"
+#include "gpav/flow/step_control.hpp"
 
 namespace gpav {
 
 struct DriverOptions {
   /// Left empty, the step is automatic if the stepper was given none.
   std::optional<bool> automatic{};
-  /// For the automatic step: the bound on `StepReport::time_error`, and on the step itself.
-  double tolerance = 1e-3;
+  /// For the automatic step: the bound on `StepReport::time_error`.
+  double tolerance = 5e-4;
+  /// For the automatic step. Left empty, it is a hundredth of the stepper's end time, if that is given.
   std::optional<double> max_step{};
   /// `steady()` holds once the velocity would change by less than this share if the run went on for as long again.
   double steady_tolerance = 1e-3;
@@ -22,14 +27,24 @@ struct DriverOptions {
 template <std::size_t Dim>
 class Driver {
  public:
-  explicit Driver(AnyStepper<Dim>& stepper, const DriverOptions& options = {})
-      : stepper_(&stepper), options_(options) {}
+  explicit Driver(AnyStepper<Dim>& stepper, const DriverOptions& options = {}) : stepper_(&stepper), options_(options) {
+    detail::require_positive("the tolerance of the automatic step", options.tolerance);
+    detail::require_positive("the tolerance of the steady state", options.steady_tolerance);
+    if (options.max_step) detail::require_positive("the largest time step", *options.max_step);
+    if (options.automatic.value_or(!stepper.options().time_step)) start_control();
+  }
 
   /// Takes one step towards `until`, and lands on it exactly. An automatic step that finds damage first goes back
-  /// to an earlier state, even one before an earlier `until`: reports from `step` on are then replaced.
+  /// to an earlier state, even one before an earlier `until`: reports from this one's `step` on are then replaced.
   StepReport step(double until) {
-    ++steps_taken_;
-    return until - stepper_->time() < 1.0000001 * stepper_->time_step() ? stepper_->step_to(until) : stepper_->step();
+    if (!(until > stepper_->time())) {
+      throw InputError(detail::text("cannot step to time ", until, " from time ", stepper_->time()));
+    }
+    const StepReport report = control_ ? automatic_step(until) : fixed_step(until);
+    if (report.change * horizon() > options_.steady_tolerance * report.time_step || report.energy == 0) {
+      last_motion_ = report.time;
+    }
+    return report;
   }
 
   template <std::invocable<const StepReport&> Observer>
@@ -40,18 +55,109 @@ class Driver {
     advance_to(end, [](const StepReport&) {});
   }
 
-  [[nodiscard]] bool steady() const { return false; }
+  /// Stops at a steady state, or else at `end`. Returns which.
+  bool advance_to_steady(double end) {
+    while (stepper_->time() < end && !steady()) step(end);
+    return steady();
+  }
+
+  /// It asks this of the whole velocity field, and for a while, since a force can rest while the flow still evolves.
+  [[nodiscard]] bool steady() const { return stepper_->time() - last_motion_ >= horizon() / 20; }
+
+  [[nodiscard]] bool automatic() const { return control_.has_value(); }
   /// With those that were taken back.
   [[nodiscard]] std::size_t steps_taken() const { return steps_taken_; }
   [[nodiscard]] AnyStepper<Dim>& stepper() const { return *stepper_; }
   [[nodiscard]] const Space<Dim>& space() const { return stepper_->space(); }
 
-  void visit(detail::Archive& archive) { stepper_->visit(archive); }
+  /// For the library's own use.
+  void visit(detail::Archive& archive) {
+    stepper_->visit(archive);
+    if (archive.loading()) last_motion_ = stepper_->time();
+    if (archive.has("driver/steps_taken") && !archive.interpolating()) {
+      archive.number("driver/steps_taken", steps_taken_);
+      archive.number("driver/last_motion", last_motion_);
+    }
+    if (!control_) return;
+    if (archive.loading()) start_control();
+    if (!archive.has("control/step") || archive.interpolating()) return;
+    control_->visit(archive);
+    archive.number("driver/age", age_);
+    archive.number("driver/expected_steps", expected_steps_);
+    older_.visit(archive, "older/");
+    newer_.visit(archive, "newer/");
+  }
 
  private:
+  /// An instability is seen within about this many steps of the first harm that it does.
+  static constexpr std::size_t steps_between_copies = 24;
+
+  [[nodiscard]] detail::FlowState& state() { return stepper_->scheme().state; }
+  [[nodiscard]] double horizon() const { return std::max(stepper_->time(), stepper_->scheme().settling_time()); }
+
+  void start_control() {
+    const double largest = options_.max_step.value_or(stepper_->options().end_time.value_or(HUGE_VAL) / 100);
+    control_.emplace(stepper_->time_step(), options_.tolerance, largest);
+    forget_the_past();
+  }
+
+  void forget_the_past() {
+    older_ = newer_ = state();
+    expected_steps_ = state().steps;
+    age_ = 0;
+  }
+
+  /// A sliver of a step would make the pressure noisy, so the last two steps share what is left.
+  StepReport fixed_step(double until) {
+    const double steps_left = (until - stepper_->time()) / stepper_->time_step();
+    ++steps_taken_;
+    if (steps_left < 1 + 1e-6) return stepper_->step_to(until);
+    return steps_left < 1.25 ? stepper_->step_to((stepper_->time() + until) / 2) : stepper_->step();
+  }
+
+  StepReport automatic_step(double until) {
+    // The host may have stepped or restarted the flow itself.
+    if (state().steps != expected_steps_ || state().levels.count == 1) forget_the_past();
+    for (;;) {
+      const StepReport report = even_step(until);
+      if (control_->judge(report, ++age_) == detail::StepControl::Action::go_on) {
+        expected_steps_ = report.step;
+        if (report.step >= newer_.steps + steps_between_copies && control_->calm()) {
+          std::swap(older_, newer_);
+          newer_ = state();
+        }
+        return report;
+      }
+      state() = older_;
+      forget_the_past();
+    }
+  }
+
+  /// Divides the way into equal steps, and keeps the present size if it fits, since a new one needs new factors.
+  StepReport even_step(double until) {
+    const double left = until - stepper_->time();
+    const double wanted = control_->step();
+    const double present = stepper_->time_step();
+    const double present_count = std::round(left / present);
+    const bool fits = std::abs(left / present - present_count) < 1e-7 && present_count >= 1 &&
+                      present <= 1.000001 * wanted && present > 0.92 * wanted;
+    const double count = fits ? present_count : std::max(1.0, std::ceil(left / wanted - 1e-6));
+    if (!fits && std::abs(left / present - count) >= 1e-7) stepper_->set_time_step(left / count);
+    if (count > 1e7) stepper_->set_time_step(wanted);
+    ++steps_taken_;
+    return count == 1 ? stepper_->step_to(until) : stepper_->step();
+  }
+
   AnyStepper<Dim>* stepper_;
   DriverOptions options_;
+  std::optional<detail::StepControl> control_;
+  /// States to go back to. The older one is from before any damage that has gone unseen.
+  detail::FlowState older_;
+  detail::FlowState newer_;
+  std::size_t age_ = 0;
+  std::size_t expected_steps_ = 0;
   std::size_t steps_taken_ = 0;
+  double last_motion_ = stepper_->time();
 };
 
 }  // namespace gpav

@@ -23,14 +23,17 @@ struct Clock {
 
 /// All that a step changes. Assigning one state to another of the same stepper allocates nothing.
 struct FlowState {
-  TimeLevels levels;
-  Field pressure;
+  TimeLevels levels{};
+  Field pressure{};
   AuxiliaryVariable auxiliary{};
   Clock clock{};
   std::size_t steps = 0;
   double energy = 0;
   /// The speed that the scales come from, or zero while nothing has driven the flow.
   double speed = 0;
+  /// The largest energy and speed so far, against which errors count.
+  double peak_energy = 0;
+  double peak_speed = 0;
   Monitor monitor{};
 
   void visit(Archive& archive, const std::string& prefix) {
@@ -45,6 +48,8 @@ struct FlowState {
     archive.number(prefix + "steps", steps);
     archive.number(prefix + "energy", energy);
     archive.number(prefix + "speed", speed);
+    archive.number(prefix + "peak_energy", peak_energy);
+    archive.number(prefix + "peak_speed", peak_speed);
     monitor.visit(archive, prefix + "monitor/");
   }
 };

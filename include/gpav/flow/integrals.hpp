@@ -45,7 +45,7 @@ struct Integrals {
 /// Sets u-bar = u1 + u2 and takes the integrals that need no derivative. The velocity matrix's diagonal term is a
 /// multiple of the weights of E, its term on open boundaries included.
 template <std::size_t Dim>
-Integrals node_integrals(const StepContext<Dim>& step, const Helmholtz<Dim>& matrix, double reach) {
+Integrals node_integrals(const StepContext<Dim>& step, const Helmholtz<Dim>& matrix, const AuxiliaryVariable& last) {
   enum Total : std::uint8_t {
     ahead,
     bar_bar,
@@ -63,17 +63,21 @@ Integrals node_integrals(const StepContext<Dim>& step, const Helmholtz<Dim>& mat
   const auto totals = step.grid.template reduce_nodes<speed, 3>(
       [&grid = step.grid, weights = matrix.reaction(), u = ConstColumns(parts.velocity), bar = Columns(parts.estimate),
        force = ConstColumns(step.forcing.force()), predictor = step.levels.sum(step.stencil.predictor),
-       reach = Batch(reach)](std::size_t i, auto& total) {
+       reach = Batch(last.reach(step.stencil.time_step)),
+       g = Batch(std::min(last.xi, 1.0))](std::size_t i, auto& total) {
         std::array<Batch, max3 + 1> here;
         here.fill(Batch(0.0));
         for (std::size_t c = 0; c < Dim; ++c) {
           const Batch u1 = load(u[c] + i);
           const Batch u2 = u.count > Dim ? load(u[Dim + c] + i) : Batch(0.0);
           const Batch sum = u1 + u2;
-          const Batch change = sum - load(predictor.levels[0][c] + i);
-          const Batch extrapolated = xsimd::fma(reach, change, sum);
-          const Batch bend = sum - load(bar[c] + i);
-          const Batch error = sum - predictor(c, i);
+          const Batch now = load(predictor.levels[0][c] + i);
+          const Batch extrapolated = xsimd::fma(reach, sum - now, sum);
+          // The differences need the new velocity before its g is known, and the last g is close.
+          const Batch next = xsimd::fma(g, u2, u1);
+          const Batch change = next - now;
+          const Batch bend = next - load(bar[c] + i);
+          const Batch error = next - predictor(c, i);
           store(bar[c] + i, sum);
           here[ahead] += extrapolated * extrapolated;
           here[bar_bar] += sum * sum;
@@ -151,8 +155,9 @@ void add_boundary_integrals(const StepContext<Dim>& step, EnergyBudget& budget) 
 
 /// Collective.
 template <std::size_t Dim>
-Integrals integrate(const StepContext<Dim>& step, const Helmholtz<Dim>& velocity_matrix, double reach) {
-  Integrals integrals = node_integrals(step, velocity_matrix, reach);
+Integrals integrate(const StepContext<Dim>& step, const Helmholtz<Dim>& velocity_matrix,
+                    const AuxiliaryVariable& last) {
+  Integrals integrals = node_integrals(step, velocity_matrix, last);
   if (step.parts.second > 0) {
     integrals.budget.dissipation = dissipation(step);
     add_boundary_integrals(step, integrals.budget);

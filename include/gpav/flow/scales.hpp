@@ -52,6 +52,9 @@ class Scaling {
   /// How long viscosity takes to cross the domain's passages.
   [[nodiscard]] double viscous_time() const { return width_ * width_ / viscosity_; }
 
+  /// How long a flow of this speed takes to cross the domain, or viscosity if that is faster.
+  [[nodiscard]] double settling_time(double speed) const { return 1 / std::max(speed / length_, 1 / viscous_time()); }
+
   /// The speed that the data can cause. Inertia or, as in a channel, viscosity limits what a pressure can.
   [[nodiscard]] double speed(const Drive& drive) const {
     const double pressure = drive.pressure_difference + drive.body_force * length_;

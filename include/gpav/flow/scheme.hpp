@@ -48,6 +48,7 @@ struct Scheme {
   double suggested_step();
 
   [[nodiscard]] Scales scales() const { return scaling.scales(state.speed, options); }
+  [[nodiscard]] double settling_time() const { return scaling.settling_time(state.speed); }
   [[nodiscard]] const Grid<Dim>& grid() const { return *space.grid(); }
 
   StepperOptions options;
@@ -72,6 +73,7 @@ struct Scheme {
   StepReport algorithm(double time_step, Clock arrival);
   void combine_parts(double g, double time_step);
   void describe(const Integrals& integrals, StepReport& report) const;
+  void watch(const StepReport& report);
   void follow_drive();
   [[nodiscard]] double largest_speed() const;
 };
@@ -79,29 +81,29 @@ struct Scheme {
 /// Algorithm 1 of Lin, Liu and Dong.
 template <std::size_t Dim>
 StepReport Scheme<Dim>::algorithm(double time_step, Clock arrival) {
-  Stopwatch watch;
+  Stopwatch clock;
   StepReport report{.step = state.steps + 1, .time = arrival.time, .time_step = time_step};
   const StepContext<Dim> now = context(time_step);
   pressure_solver->set_coefficients(pressure_coefficients(viscosity, now.scales));
   velocity_solver->set_coefficients(velocity_coefficients(viscosity, now.scales, now.stencil));
-  watch.lap(seconds.refactoring);
+  clock.lap(seconds.refactoring);
 
   // p1 and p2. An error in their gradient matters as far as it changes the velocity within the step.
   forcing.evaluate(arrival.time);
   form_pressure_equation(now, pressure_solver->matrix(), options.dealias);
-  watch.lap(seconds.explicit_terms);
+  clock.lap(seconds.explicit_terms);
   const double pressure_scale = std::sqrt(2 * state.energy) * now.stencil.gamma0 / time_step;
   report.pressure_iterations = pressure_solver->attempt(parts.pressure_rhs, parts.pressure, pressure_scale);
-  watch.lap(seconds.pressure_solve);
+  clock.lap(seconds.pressure_solve);
 
   // u1 and u2.
   complete_velocity_equation(now, velocity_solver->matrix());
-  watch.lap(seconds.velocity_terms);
+  clock.lap(seconds.velocity_terms);
   report.velocity_iterations = velocity_solver->attempt(parts.velocity_rhs, parts.velocity, 0);
-  watch.lap(seconds.velocity_solve);
+  clock.lap(seconds.velocity_solve);
 
   // u-bar, then A0, B0, S0 and S1, then xi and R.
-  const Integrals integrals = integrate(now, velocity_solver->matrix(), state.auxiliary.reach(time_step));
+  const Integrals integrals = integrate(now, velocity_solver->matrix(), state.auxiliary);
   const AuxiliaryVariable next = options.auxiliary_variable
                                      ? state.auxiliary.next(integrals.budget, now.scales.c0, time_step)
                                      : AuxiliaryVariable{.r_squared = integrals.budget.energy_ahead + now.scales.c0};
@@ -110,7 +112,7 @@ StepReport Scheme<Dim>::algorithm(double time_step, Clock arrival) {
   report.r_squared = next.r_squared;
   report.r_interval = state.auxiliary.interval(time_step);
   describe(integrals, report);
-  watch.lap(seconds.integrals);
+  clock.lap(seconds.integrals);
 
   // p and u. Nothing fails from here on.
   combine_parts(std::min(next.xi, 1.0), time_step);
@@ -118,11 +120,11 @@ StepReport Scheme<Dim>::algorithm(double time_step, Clock arrival) {
   state.clock = arrival;
   state.steps = report.step;
   state.energy = report.energy;
-  watch.lap(seconds.update);
+  clock.lap(seconds.update);
   pressure_solver->accept();
-  watch.lap(seconds.pressure_solve);
+  clock.lap(seconds.pressure_solve);
   velocity_solver->accept();
-  watch.lap(seconds.velocity_solve);
+  clock.lap(seconds.velocity_solve);
   return report;
 }
 
@@ -135,11 +137,22 @@ StepReport Scheme<Dim>::step(double time_step, Clock arrival) {
     throw_first(grid().communicator(), open_boundary.take_failure());
     throw SolverError(text("step ", state.steps + 1, ", to time ", arrival.time, ", failed: ", error.what()));
   }
-  state.monitor.observe(report);
-  if (report.step % Monitor::steps_between_tails == 0)
-    state.monitor.observe(gauge.measure(grid(), state.levels.velocity[0]), report);
+  watch(report);
   follow_drive();
   return report;
+}
+
+template <std::size_t Dim>
+void Scheme<Dim>::watch(const StepReport& report) {
+  state.peak_energy = std::max(state.peak_energy, report.energy);
+  state.peak_speed = std::max(state.peak_speed, report.max_speed);
+  const bool suspect = state.monitor.trusted() && report.xi < Monitor::lowest_xi;
+  if (report.step % Monitor::steps_between_tails == 0 || suspect) {
+    const double faint = 0.1 * std::max(state.peak_speed, 1e-100) / scales().length;
+    const Tails tails = gauge.measure(grid(), state.levels.velocity[0], faint * faint * grid().measure());
+    state.monitor.observe(tails, report, report.time > settling_time() / 5);
+  }
+  state.monitor.observe(report);
 }
 
 template <std::size_t Dim>
@@ -165,8 +178,13 @@ void Scheme<Dim>::describe(const Integrals& integrals, StepReport& report) const
   report.max_speed = std::sqrt(integrals.largest_speed);
   report.change = root_of_ratio(integrals.first_difference, integrals.bar_bar);
   if (state.levels.count < 3) return;
-  report.time_error = root_of_ratio(integrals.third_difference, integrals.bar_bar);
-  report.local_time_error = root_of_ratio(integrals.largest_third_difference, integrals.largest_speed);
+  // A flow that is only starting is measured against a little of what it will become.
+  const double faint = 3e-3 * state.speed;
+  const double top_speed = std::max({report.max_speed, state.peak_speed, faint});
+  report.time_error =
+      root_of_ratio(integrals.third_difference,
+                    std::max({integrals.bar_bar, 2 * state.peak_energy, faint * faint * grid().measure()}));
+  report.local_time_error = root_of_ratio(integrals.largest_third_difference, top_speed * top_speed);
   report.roughness = root_of_ratio(integrals.largest_third_difference, integrals.largest_second_difference);
 }
 
@@ -229,6 +247,7 @@ void Scheme<Dim>::restart() {
   grid().clear_borrowed(velocity);
   grid().sum_over_ranks(velocity);
   state.levels.count = 1;
+  state.monitor.restart();
   pressure_solver->set_coefficients(pressure_coefficients(viscosity, scales()));
   if (options.project_initial_velocity) project(context(1), *pressure_solver, velocity_solver->matrix(), velocity);
 

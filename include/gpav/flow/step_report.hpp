@@ -22,11 +22,12 @@ struct StepReport {
   /// The step times the largest sum, over a cell's axes, of the speed along each divided by the spacing of the nodes.
   double cfl = 0;
   double max_speed = 0;
-  /// The norms of the first and the third difference in time of the velocity, relative to its own. The second is
-  /// about five times the step's error, and zero until there are enough steps for it.
+  /// The norm of the change of the velocity in this step, relative to its own.
   double change = 0;
+  /// The norm of its third difference in time, relative to the largest velocity norm so far. It is about five times
+  /// the step's error, and zero until there are enough steps for it.
   double time_error = 0;
-  /// The largest third difference at any node, relative to the largest speed.
+  /// The largest third difference at any node, relative to the largest speed so far.
   double local_time_error = 0;
   /// The largest third difference over the largest second: the angle by which the fastest motion turns in a step.
   /// It nears or passes 1 when the step is unstable.

@@ -18,11 +18,15 @@ struct Verdict {
   Cause cause = Cause::none;
   /// The time from which the results are not to be trusted.
   std::optional<double> since{};
+  /// The last time at which something looked wrong.
+  std::optional<double> last_sign{};
   /// With `step_too_large`, a step to try.
   std::optional<double> suggested_step{};
   /// With `mesh_too_coarse`, the centre of the worst cell.
   std::optional<Vec<Dim>> where{};
   double xi_min = 1;
+  /// The share of the velocity gradient that is in the highest modes of the cells.
+  double unresolved = 0;
   /// All of this in a sentence or two.
   std::string message{};
 };

@@ -10,67 +10,76 @@
 
 namespace gpav::detail {
 
-/// How much of a field is in the highest Legendre mode of each cell, which estimates what the cell cannot hold.
+/// How much of a field is in the highest Legendre mode of each cell, which estimates what the cells cannot hold.
 struct Tails {
-  /// The root mean square over the domain, and over the worst cell.
-  double overall = 0;
-  double worst = 0;
+  /// The norm of those modes' gradient over that of the field. Unlike the field itself, its gradient is not diluted
+  /// by a large, calm part of the domain.
+  double share = 0;
+  /// The cell of the mesh that adds the most.
   std::size_t worst_cell = 0;
 };
 
 template <std::size_t Dim>
 class ResolutionGauge {
  public:
-  explicit ResolutionGauge(const Grid<Dim>& grid) : values_(grid.points()) {
-    // Under Gauss-Lobatto quadrature the highest mode has the norm 2 / order, and in truth 2 / (2 order + 1).
+  explicit ResolutionGauge(const Grid<Dim>& grid) : tails_(grid.layout()->batch_count()), wholes_(tails_.size()) {
+    // Under Gauss-Lobatto quadrature the highest mode has the squared norm 2 / order, and its slope order (order + 1).
     const auto order = static_cast<double>(grid.order());
     for (std::size_t i = 0; i <= grid.order(); ++i) {
-      top_mode_.push_back(grid.rule().weights[i] * legendre(grid.order(), grid.rule().nodes[i]).value * order / 2 /
-                          std::sqrt(2 * order + 1));
+      const double coefficient =
+          grid.rule().weights[i] * legendre(grid.order(), grid.rule().nodes[i]).value * order / 2;
+      top_slope_.push_back(coefficient * std::sqrt(order * (order + 1)));
     }
   }
 
-  /// Collective.
-  Tails measure(const Grid<Dim>& grid, ConstColumns field) {
-    std::array<double, 2> totals{};
+  /// Collective. Gradients with a squared norm below `floor` count as none.
+  Tails measure(const Grid<Dim>& grid, ConstColumns field, double floor) {
+    grid.for_shares(tails_.size(), [&](Range batches, Batch* work) {
+      for (std::size_t batch = batches.begin; batch < batches.end; ++batch) {
+        tails_[batch] = wholes_[batch] = Batch(0.0);
+        for (std::size_t c = 0; c < field.count; ++c) {
+          tails_[batch] += tail(grid, grid.batch(batch), field[c], work);
+          wholes_[batch] += grid.kernels().stiffness_form(grid.batch(batch), field[c], work);
+        }
+      }
+    });
+    std::array<double, 3> totals{};
     std::size_t worst_cell = 0;
     for (std::size_t cell = 0; cell < grid.cell_count(); ++cell) {
-      const auto [tail, volume] = in_cell(grid, field, cell);
-      totals[0] += tail;
-      if (tail / volume <= totals[1]) continue;
-      totals[1] = tail / volume;
-      worst_cell = grid.layout()->cells()[cell];
+      const double here = lanes_of(tails_[cell / lanes])[cell % lanes];
+      totals[0] += here;
+      totals[1] += lanes_of(wholes_[cell / lanes])[cell % lanes];
+      if (here > totals[2]) worst_cell = grid.layout()->cells()[cell];
+      totals[2] = std::max(totals[2], here);
     }
-    const double own_worst = totals[1];
-    grid.communicator().reduce(totals, 1);
-    const double cell = grid.communicator().max(own_worst == totals[1] ? static_cast<double>(worst_cell) : 0);
-    return {std::sqrt(totals[0] / grid.measure()), std::sqrt(totals[1]), static_cast<std::size_t>(cell)};
+    const double own_worst = totals[2];
+    grid.communicator().reduce(totals, 2);
+    const double cell = grid.communicator().max(own_worst == totals[2] ? static_cast<double>(worst_cell) : 0);
+    return {std::sqrt(totals[0] / std::max(totals[1], floor)), static_cast<std::size_t>(cell)};
   }
 
  private:
-  /// The integral of the square of the highest modes, and the cell's volume.
-  std::array<double, 2> in_cell(const Grid<Dim>& grid, ConstColumns field, std::size_t cell) {
-    const std::size_t n = top_mode_.size();
-    double volume = 0;
-    for (std::size_t q = 0; q < values_.size(); ++q) volume += grid.volume(cell, q);
-    double tail = 0;
-    for (std::size_t c = 0; c < field.count; ++c) {
-      for (std::size_t q = 0; q < values_.size(); ++q) values_[q] = field[c][grid.node(cell, q)];
-      for (std::size_t stride = 1; stride < values_.size(); stride *= n) {
-        for (std::size_t block = 0; block < values_.size(); block += stride * n) {
-          for (std::size_t first = block; first < block + stride; ++first) {
-            double mode = 0;
-            for (std::size_t i = 0; i < n; ++i) mode += top_mode_[i] * values_[first + i * stride];
-            tail += mode * mode * grid.weight(first);
-          }
-        }
+  /// The integral of the squared slope of the highest mode along each axis.
+  Batch tail(const Grid<Dim>& grid, const CellBatch& cells, const double* column, Batch* values) const {
+    const std::size_t n = top_slope_.size();
+    for (std::size_t q = 0; q < grid.points(); ++q) values[q] = gather_lanes(column, cells.nodes + q * lanes);
+    Batch sum(0.0);
+    for (std::size_t axis = 0, stride = 1; axis < Dim; ++axis, stride *= n) {
+      for (std::size_t line = 0; line < grid.points() / n; ++line) {
+        const std::size_t first = side_point(2 * axis, line, n);
+        Batch mode(0.0);
+        for (std::size_t i = 0; i < n; ++i) mode += Batch(top_slope_[i]) * values[first + i * stride];
+        const std::size_t middle = (first + n / 2 * stride) * cells.varying;
+        sum += mode * mode * cells.stiffness[middle * symmetric_size(Dim) + symmetric_index(axis, axis)] *
+               Batch(grid.weight(first) / grid.rule().weights[0]);
       }
     }
-    return {tail * volume / (grid.rule().weights[0] * power(2, Dim - 1)), volume};
+    return sum;
   }
 
-  std::vector<double> top_mode_;
-  std::vector<double> values_;
+  std::vector<double> top_slope_;
+  std::vector<Batch> tails_;
+  std::vector<Batch> wholes_;
 };
 
 }  // namespace gpav::detail

@@ -1,0 +1,3 @@
+#include "instances.hpp"
+
+GPAV_INSTANCES(template, 3)

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <gpav/gpav.hpp>
+#include <string>
+
+namespace flows {
+
+/// [0, 5] x [-0.5, 0.5] without the step [0, 0.5] x [-0.5, 0] and the splitter [1.5, 5] x [-0.1, 0.2].
+inline gpav::Mesh<2> bifurcation_mesh() {
+  using gpav::graded;
+  return gpav::box_mesh<2>(
+      {.lines = {gpav::joined({graded(0, 0.5, 4, 0.6), graded(0.5, 1.5, 10), graded(1.5, 5, 17, 3.5)}),
+                 gpav::joined({graded(-0.5, -0.1, 4), graded(-0.1, 0.5, 6)})},
+       .keep =
+           [](const gpav::Vec<2>& x) {
+             return !(x[0] < 0.5 && x[1] < 0) && !(x[0] > 1.5 && x[1] > -0.1 && x[1] < 0.2);
+           },
+       .name = [](const gpav::Vec<2>& x, const std::string& side) -> std::string {
+         if (side == "x_max") return x[1] > 0 ? "upper" : "lower";
+         return side == "x_min" ? "inlet" : "walls";
+       }});
+}
+
+inline gpav::Problem<2> bifurcation_problem(double reynolds = 800, double upper_head = 0, double lower_head = 0) {
+  gpav::Problem<2> problem({.viscosity = 1 / reynolds});
+  problem.set_velocity("inlet", [](const gpav::Vec<2>& x) { return gpav::Vec<2>{16 * x[1] * (0.5 - x[1]), 0}; });
+  problem.set_wall("walls");
+  problem.set_open("upper", upper_head);
+  problem.set_open("lower", lower_head);
+  return problem;
+}
+
+}  // namespace flows
