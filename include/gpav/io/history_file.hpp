@@ -1,0 +1,103 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "gpav/io/csv.hpp"
+#include "gpav/io/file.hpp"
+#include "gpav/io/text.hpp"
+
+namespace gpav::detail {
+
+/// A CSV file of numbers whose first column is a rising step, and whose last rows can be replaced. Each row goes
+/// straight to the system, so a kill loses none from before a checkpoint.
+class HistoryFile {
+ public:
+  HistoryFile(const std::string& path, std::span<const std::string> names)
+      : file_(path, File::Mode::update), header_(csv_header(names)), columns_(names.size()), ends_{header_.size()} {}
+
+  void start() const {
+    file_.truncate(0);
+    file_.write(0, header_);
+  }
+
+  /// Keeps the whole rows up to a step, and returns their values. A file that it refuses stays as it was.
+  std::vector<double> resume(std::size_t last_step) {
+    const std::string content = file_.read_all();
+    std::vector<double> values;
+    if (header_.starts_with(content)) {
+      start();
+      return values;
+    }
+    if (!content.starts_with(header_)) {
+      throw refusal(
+          text("its columns are not those of this run, so the boundaries or the probes differ; move it away "
+               "to start a new history. This run has ",
+               header_.substr(0, header_.size() - 1)));
+    }
+    for (double step = -1; step < static_cast<double>(last_step);) {
+      const std::size_t end = content.find('\n', ends_.back());
+      if (end == std::string::npos) break;
+      const std::vector<double> row = parse_row(std::string_view(content).substr(ends_.back(), end - ends_.back()));
+      if (row.size() != columns_ || !(row[0] > step)) throw refusal(text("row ", ends_.size(), " is damaged"));
+      step = row[0];
+      if (step > static_cast<double>(last_step)) break;
+      values.insert(values.end(), row.begin(), row.end());
+      ends_.push_back(end + 1);
+    }
+    file_.truncate(ends_.back());
+    return values;
+  }
+
+  void keep(std::size_t rows) {
+    if (rows + 1 >= ends_.size()) return;
+    file_.truncate(ends_[rows]);
+    ends_.resize(rows + 1);
+  }
+
+  void append(std::span<const double> row) {
+    line_ = std::to_string(static_cast<std::size_t>(row[0]));
+    for (const double value : row.subspan(1)) append_number(line_ += ',', value);
+    line_ += '\n';
+    try {
+      file_.write(ends_.back(), line_);
+    } catch (const FileError&) {
+      file_.truncate(ends_.back());  // A full disk may have taken half of the line.
+      throw;
+    }
+    ends_.push_back(ends_.back() + line_.size());
+  }
+
+  void sync() const { file_.sync(); }
+
+ private:
+  [[nodiscard]] FileError refusal(const std::string& cause) const {
+    return FileError{text("cannot resume the history '", file_.path(), "': ", cause)};
+  }
+
+  /// Empty unless the line is all numbers.
+  static std::vector<double> parse_row(std::string_view line) {
+    std::vector<double> row;
+    for (std::size_t begin = 0; begin <= line.size();) {
+      const std::size_t end = std::min(line.find(',', begin), line.size());
+      const auto value = parse_number(line.substr(begin, end - begin));
+      if (!value) return {};
+      row.push_back(*value);
+      begin = end + 1;
+    }
+    return row;
+  }
+
+  File file_;
+  std::string header_;
+  std::size_t columns_;
+  /// Where the header and each row end.
+  std::vector<std::size_t> ends_;
+  std::string line_;
+};
+
+}  // namespace gpav::detail
