@@ -13,6 +13,7 @@
 #include "gpav/mesh/periodic.hpp"
 #include "support/catch.hpp"
 #include "support/refusal.hpp"
+#include "support/skip.hpp"
 
 namespace gmsh_writer_test {
 

@@ -24,7 +24,7 @@ concept Number = std::integral<T> || std::same_as<T, double>;
 template <Number T>
 bool parse_number(std::string_view word, T& value) {
   if (word.starts_with('+')) word.remove_prefix(1);
-  if constexpr (requires { std::from_chars(word.data(), word.data(), value); }) {
+  if constexpr (requires { std::from_chars(word.data(), word.data() + word.size(), value); }) {
     const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
     return error == std::errc{} && end == word.data() + word.size();
   } else {
