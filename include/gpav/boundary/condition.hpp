@@ -25,13 +25,15 @@ class Data {
     requires(std::same_as<Value, Vec<Dim>> && sizeof...(Components) == Dim)
   Data(Components... components) : Data(Value{static_cast<double>(components)...}) {}
 
-  template <std::copy_constructible Function>
-    requires(!std::same_as<Function, Data> && std::is_invocable_r_v<Value, Function&, const Vec<Dim>&, double>)
+  /// Copying is asked about last, since for `Data` itself the answer depends on these constructors.
+  template <class Function>
+    requires(!std::same_as<Function, Data> && std::is_invocable_r_v<Value, Function&, const Vec<Dim>&, double> &&
+             std::copy_constructible<Function>)
   Data(Function function) : function_(std::move(function)), steady_(false) {}
 
-  template <std::copy_constructible Function>
+  template <class Function>
     requires(std::is_invocable_r_v<Value, Function&, const Vec<Dim>&> &&
-             !std::is_invocable_v<Function&, const Vec<Dim>&, double>)
+             !std::is_invocable_v<Function&, const Vec<Dim>&, double> && std::copy_constructible<Function>)
   Data(Function function)
       : function_(
             [function = std::move(function)](const Vec<Dim>& x, double) mutable -> Value { return function(x); }) {}
