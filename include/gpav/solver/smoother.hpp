@@ -4,11 +4,12 @@
 #include <cmath>
 #include <cstddef>
 
+#include "gpav/solver/line_solver.hpp"
 #include "gpav/solver/schwarz.hpp"
 
 namespace gpav::detail {
 
-/// Chebyshev iteration of the fourth kind on the cell solves, which needs only their largest eigenvalue.
+/// Chebyshev iteration of the fourth kind on the cell and line solves, which needs only their largest eigenvalue.
 template <std::size_t Dim>
 class Smoother {
  public:
@@ -16,6 +17,7 @@ class Smoother {
       : matrix_(&matrix),
         degree_(degree),
         schwarz_(matrix),
+        lines_(matrix),
         residual_(grid().field(columns)),
         correction_(residual_),
         step_(grid().field(degree > 1 ? columns : 0)) {}
@@ -23,6 +25,7 @@ class Smoother {
   /// Power iteration, from a start that does not depend on the partition.
   void refresh() {
     schwarz_.refresh();
+    lines_.refresh(schwarz_.weights());
     const Columns image = residual_.slice(0, 1);
     const Columns vector = correction_.slice(0, 1);
     grid().set_zero(vector);
@@ -91,12 +94,14 @@ class Smoother {
 
   void solve_weighted(ConstColumns r, Columns z) {
     schwarz_.solve(r, z);
+    lines_.add_solution(r, z);
     matrix_->constraints().project(z);
   }
 
   const Helmholtz<Dim>* matrix_;
   std::size_t degree_;
   Schwarz<Dim> schwarz_;
+  LineSolver<Dim> lines_;
   Field residual_;
   Field correction_;
   Field step_;
