@@ -19,6 +19,18 @@ Point bend(const Point& x) {
   return {radius * std::sin(x[0]), -radius * std::cos(x[0]), x[2]};
 }
 
+/// Any fields of any space can be written, with no stepper. Here they are on the floor of the duct.
+void write_floor(const std::filesystem::path& path) {
+  const auto flat_bend = [](const gpav::Vec<2>& x) {
+    const Point point = bend({x[0], x[1], 0});
+    return gpav::Vec<2>{point[0], point[1]};
+  };
+  const auto space = gpav::make_space<4>(
+      gpav::box_mesh<2>({.upper = {std::acos(0.0), 1}, .cells = {3, 2}, .map = flat_bend, .geometry_order = 2}));
+  const gpav::Field flow = space.interpolate([](const gpav::Vec<2>& x) { return gpav::Vec<2>{x[0] * x[1], -x[0]}; });
+  gpav::write_vtu(path, space, {{"flow", flow}, {"curl <flow>", gpav::curl(space, flow)}});
+}
+
 void run(const std::filesystem::path& folder) {
   const auto mesh = gpav::box_mesh<3>(
       {.lower = {0, 0, 0}, .upper = {std::acos(0.0), 1, 1}, .cells = {3, 2, 2}, .map = bend, .geometry_order = 3});
@@ -45,6 +57,7 @@ void run(const std::filesystem::path& folder) {
     gpav::save_checkpoint(folder / "checkpoint", driver);
   }
   gpav::write_csv(folder / "profile.csv", gpav::sample_line(stepper, {0.6, -0.9, 0.1}, {1.7, -0.8, 0.8}, 40));
+  write_floor(folder / "floor.vtu");
   std::cout << "t = " << stepper.time() << ", flux " << history.flux("x_max").back() << "; open "
             << folder / "fields.pvd" << " in ParaView\n";
 }

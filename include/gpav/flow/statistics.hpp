@@ -77,12 +77,14 @@ inline Statistics statistics(std::span<const double> times, std::span<const doub
   Statistics result;
   for (std::size_t i = 0; i < times.size(); ++i) {
     const auto add_if_passed = [&](double end) {
-      if (i == 0 || !(times[i - 1] < end && end < times[i])) return;
+      if (i == 0 || end <= times[i - 1] || end >= times[i]) return;
       result.add(end, std::lerp(values[i - 1], values[i], (end - times[i - 1]) / (times[i] - times[i - 1])));
     };
     add_if_passed(window.from);
     if (window.to > window.from) add_if_passed(window.to);
-    if (!(times[i] < window.from || times[i] > window.to)) result.add(times[i], values[i]);
+    // Put this way, a time that is not a number reaches `add`, which refuses it.
+    if (times[i] < window.from || times[i] > window.to) continue;
+    result.add(times[i], values[i]);
   }
   return result;
 }

@@ -4,7 +4,7 @@
 #include <concepts>
 #include <cstddef>
 #include <iomanip>
-#include <optional>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -36,11 +36,11 @@ class History {
     columns_.resize(names_.size());
     std::vector<double> kept;
     with_file([&] {
-      HistoryFile& file = file_.emplace(options.path, names_);
+      file_ = std::make_unique<detail::HistoryFile>(options.path, names_);
       if (options.resume) {
-        kept = file.resume(stepper.steps());
+        kept = file_->resume(stepper.steps());
       } else {
-        file.start();
+        file_->start();
       }
     });
     add_rows(communicator().template gather<double>(kept));
@@ -56,19 +56,14 @@ class History {
     const auto steps = column("step");
     const auto kept = static_cast<std::size_t>(std::lower_bound(steps.begin(), steps.end(), row[0]) - steps.begin());
     for (std::vector<double>& values : columns_) values.resize(kept);
-    with_file([&] {
-      if (!file_) return;
-      file_->keep(kept);
-      file_->append(row);
-    });
     add_rows(row);
+    with_file([&] { file_->put(kept, row); });
   }
 
-  /// Collective. Waits until the disk has the rows. Before a checkpoint, it keeps a power cut from leaving a gap.
+  /// Collective. Waits until the disk has all rows. Call it before saving a checkpoint, so that a kill leaves no gap.
+  /// Otherwise rows are written ten times a second, and when the history is destroyed.
   void sync() {
-    with_file([&] {
-      if (file_) file_->sync();
-    });
+    with_file([&] { file_->sync(); });
   }
 
   [[nodiscard]] std::size_t size() const { return columns_[0].size(); }
@@ -94,8 +89,6 @@ class History {
   [[nodiscard]] std::span<const double> pressure(std::size_t probe) const { return columns_[probe_group(probe) + Dim]; }
 
  private:
-  using HistoryFile = detail::HistoryFile;
-
   /// After the report's columns, each boundary and then each probe has a group: a vector and a number.
   static constexpr std::size_t report_columns = 6;
   static constexpr std::size_t group_size = Dim + 1;
@@ -163,7 +156,7 @@ class History {
   Probes<Dim> probes_;
   /// The same on every rank, whereas only rank 0 has `file_`.
   bool has_file_;
-  std::optional<HistoryFile> file_;
+  std::unique_ptr<detail::HistoryFile> file_;
   std::vector<std::string> names_;
   std::vector<std::vector<double>> columns_;
 };

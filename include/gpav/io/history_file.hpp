@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <chrono>
 #include <cstddef>
 #include <span>
 #include <string>
@@ -13,12 +14,21 @@
 
 namespace gpav::detail {
 
-/// A CSV file of numbers whose first column is a rising step, and whose last rows can be replaced. Each row goes
-/// straight to the system, so a kill loses none from before a checkpoint.
+/// A CSV file of numbers whose first column is a rising step, and whose last rows can be replaced.
 class HistoryFile {
  public:
   HistoryFile(const std::string& path, std::span<const std::string> names)
       : file_(path, File::Mode::update), header_(csv_header(names)), columns_(names.size()), ends_{header_.size()} {}
+  HistoryFile(const HistoryFile&) = delete;
+  HistoryFile(HistoryFile&&) = delete;
+  HistoryFile& operator=(const HistoryFile&) = delete;
+  HistoryFile& operator=(HistoryFile&&) = delete;
+  ~HistoryFile() {
+    try {
+      flush();
+    } catch (const FileError&) {  // NOLINT(bugprone-empty-catch): only `sync` can report it.
+    }
+  }
 
   void start() const {
     file_.truncate(0);
@@ -49,32 +59,46 @@ class HistoryFile {
       values.insert(values.end(), row.begin(), row.end());
       ends_.push_back(end + 1);
     }
-    file_.truncate(ends_.back());
+    written_ = ends_.back();
+    file_.truncate(written_);
     return values;
   }
 
-  void keep(std::size_t rows) {
-    if (rows + 1 >= ends_.size()) return;
-    file_.truncate(ends_[rows]);
+  /// Keeps the first `rows` and adds one. Rows that cannot be written stay pending, so none is lost.
+  void put(std::size_t rows, std::span<const double> row) {
     ends_.resize(rows + 1);
+    const bool going_back = ends_.back() < written_;
+    written_ = std::min(written_, ends_.back());
+    pending_.resize(ends_.back() - written_);
+    pending_ += std::to_string(static_cast<std::size_t>(row[0]));
+    for (const double value : row.subspan(1)) append_number(pending_ += ',', value);
+    pending_ += '\n';
+    ends_.push_back(written_ + pending_.size());
+    if (going_back) file_.truncate(written_);
+    if (std::chrono::steady_clock::now() - last_flush_ > longest_wait) flush();
   }
 
-  void append(std::span<const double> row) {
-    line_ = std::to_string(static_cast<std::size_t>(row[0]));
-    for (const double value : row.subspan(1)) append_number(line_ += ',', value);
-    line_ += '\n';
-    try {
-      file_.write(ends_.back(), line_);
-    } catch (const FileError&) {
-      file_.truncate(ends_.back());  // A full disk may have taken half of the line.
-      throw;
-    }
-    ends_.push_back(ends_.back() + line_.size());
+  void sync() {
+    flush();
+    file_.sync();
   }
-
-  void sync() const { file_.sync(); }
 
  private:
+  /// A system call for each row would cost as much as computing the row.
+  static constexpr std::chrono::milliseconds longest_wait{100};
+
+  void flush() {
+    try {
+      file_.write(written_, pending_);
+    } catch (const FileError&) {
+      file_.truncate(written_);  // A full disk may have taken half of a line.
+      throw;
+    }
+    written_ += pending_.size();
+    pending_.clear();
+    last_flush_ = std::chrono::steady_clock::now();
+  }
+
   [[nodiscard]] FileError refusal(const std::string& cause) const {
     return FileError{text("cannot resume the history '", file_.path(), "': ", cause)};
   }
@@ -97,7 +121,10 @@ class HistoryFile {
   std::size_t columns_;
   /// Where the header and each row end.
   std::vector<std::size_t> ends_;
-  std::string line_;
+  /// The length of the file, and the rows that go after it.
+  std::size_t written_ = header_.size();
+  std::string pending_;
+  std::chrono::steady_clock::time_point last_flush_ = std::chrono::steady_clock::now();
 };
 
 }  // namespace gpav::detail
