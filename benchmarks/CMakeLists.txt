@@ -1,0 +1,10 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+if(NOT sources)
+  return()
+endif()
+
+find_package(benchmark REQUIRED)
+add_executable(gpav_benchmarks ${sources})
+target_include_directories(gpav_benchmarks PRIVATE "${PROJECT_SOURCE_DIR}/examples")
+target_link_libraries(gpav_benchmarks PRIVATE benchmark::benchmark_main)
+gpav_use_prebuilt(gpav_benchmarks)

@@ -1,0 +1,47 @@
+# The optional targets. The source tree and the installed package both make them here, on request, so one install
+# serves users with and without MPI.
+
+# Makes gpav::mpi or gpav::hypre, or says in gpav_NOT_FOUND_MESSAGE why it cannot.
+function(gpav_find_component component)
+  if(TARGET gpav::${component})
+    return()
+  endif()
+
+  if(component STREQUAL "mpi")
+    set(MPI_CXX_SKIP_MPICXX ON)
+    find_package(MPI QUIET COMPONENTS CXX)
+    find_path(METIS_INCLUDE_DIR metis.h)
+    find_library(METIS_LIBRARY metis)
+    set(needs MPI_CXX_FOUND METIS_INCLUDE_DIR METIS_LIBRARY)
+    set(advice "MPI and METIS (libopenmpi-dev and libmetis-dev on Debian)")
+    set(includes "${METIS_INCLUDE_DIR}")
+    set(libraries gpav::gpav MPI::MPI_CXX "${METIS_LIBRARY}")
+  elseif(component STREQUAL "hypre")
+    gpav_find_component(mpi)
+    if(NOT TARGET gpav::mpi)
+      set(gpav_NOT_FOUND_MESSAGE "${gpav_NOT_FOUND_MESSAGE}" PARENT_SCOPE)
+      return()
+    endif()
+    find_path(HYPRE_INCLUDE_DIR HYPRE.h PATH_SUFFIXES hypre)
+    find_library(HYPRE_LIBRARY HYPRE)
+    set(needs HYPRE_INCLUDE_DIR HYPRE_LIBRARY)
+    set(advice "hypre (libhypre-dev on Debian)")
+    set(includes "${HYPRE_INCLUDE_DIR}")
+    set(libraries gpav::mpi "${HYPRE_LIBRARY}")
+  else()
+    set(gpav_NOT_FOUND_MESSAGE "gpav has no component '${component}', only mpi and hypre." PARENT_SCOPE)
+    return()
+  endif()
+
+  foreach(need IN LISTS needs)
+    if(NOT ${need})
+      set(gpav_NOT_FOUND_MESSAGE "gpav::${component} needs ${advice}, and ${need} is not set." PARENT_SCOPE)
+      return()
+    endif()
+  endforeach()
+
+  string(TOUPPER GPAV_WITH_${component} definition)
+  add_library(gpav::${component} INTERFACE IMPORTED GLOBAL)
+  set_target_properties(gpav::${component} PROPERTIES INTERFACE_COMPILE_DEFINITIONS ${definition}
+                        INTERFACE_INCLUDE_DIRECTORIES "${includes}" INTERFACE_LINK_LIBRARIES "${libraries}")
+endfunction()

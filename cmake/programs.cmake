@@ -1,0 +1,52 @@
+# What this project's own programs share. None of it reaches users of gpav::gpav.
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+# CMake's own prologue marks a precompiled header as a system header, which would hide the library's warnings.
+set(CMAKE_PCH_PROLOGUE "")
+
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow)
+if(GPAV_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+# One set of flags and macros for every program, as the precompiled header and the shared instances require.
+find_package(Threads REQUIRED)
+add_library(gpav_common INTERFACE)
+target_link_libraries(gpav_common INTERFACE gpav::gpav Threads::Threads $<TARGET_NAME_IF_EXISTS:gpav::mpi>
+                                            $<TARGET_NAME_IF_EXISTS:gpav::hypre>)
+
+add_library(gpav_instances STATIC EXCLUDE_FROM_ALL cmake/prebuilt/instances_2d.cpp cmake/prebuilt/instances_3d.cpp)
+target_link_libraries(gpav_instances PUBLIC gpav_common)
+
+# CMake precompiles a header only for a target that has a source.
+file(CONFIGURE OUTPUT precompiled.cpp CONTENT "")
+add_library(gpav_precompiled OBJECT EXCLUDE_FROM_ALL "${PROJECT_BINARY_DIR}/precompiled.cpp")
+target_link_libraries(gpav_precompiled PRIVATE gpav_common)
+target_precompile_headers(gpav_precompiled PRIVATE cmake/prebuilt/instances.hpp include/gpav/gpav.hpp)
+
+# Links `target` to the library, so that it neither parses the headers nor compiles the solvers again.
+function(gpav_use_prebuilt target)
+  target_link_libraries(${target} PRIVATE gpav_instances)
+  target_precompile_headers(${target} REUSE_FROM gpav_precompiled)
+endfunction()
+
+# Compiles the sources of `target` as `count` units at most. Neighbours in a folder instantiate the same templates.
+function(gpav_batch_sources target count)
+  get_target_property(sources ${target} SOURCES)
+  list(LENGTH sources total)
+  math(EXPR size "(${total} + ${count} - 1) / ${count}")
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE ${size})
+endfunction()
+
+if(TARGET gpav::mpi)
+  # All that `ctest -L mpi` needs, besides the command.
+  add_custom_target(mpi_programs)
+endif()

@@ -1,0 +1,18 @@
+add_custom_target(examples)
+
+file(GLOB mains CONFIGURE_DEPENDS *.cpp)
+foreach(main IN LISTS mains)
+  file(STRINGS "${main}" needs_mpi REGEX [[^#include .*(mpi\.h|metis\.h)]])
+  file(STRINGS "${main}" needs_hypre REGEX [[^#include .*boomer_amg\.h]])
+  if((needs_mpi AND NOT TARGET gpav::mpi) OR (needs_hypre AND NOT TARGET gpav::hypre))
+    continue()
+  endif()
+
+  cmake_path(GET main STEM name)
+  add_executable(${name} "${main}")
+  gpav_use_prebuilt(${name})
+  add_dependencies(examples ${name})
+  if(needs_mpi OR needs_hypre)
+    add_dependencies(mpi_programs ${name})
+  endif()
+endforeach()
