@@ -1,0 +1,61 @@
+"""clang-tidy on all code. It spends most of its time in the headers, so it reads many files as one unit."""
+
+import re
+
+from .project import ROOT, all_flags, code, includes, run, run_each, write
+
+
+def is_program(path):
+    return path.suffix == ".cpp" and re.search(r"^int main\(", path.read_text(), re.MULTILINE)
+
+
+def include(path):
+    return f'#include "{path}"  // NOLINT(bugprone-suspicious-include)\n'
+
+
+def unit_text(paths):
+    """Includes every path. Programs get a namespace each, with their own includes read before it opens."""
+    programs = [path for path in paths if is_program(path)] if len(paths) > 1 else []
+    # Catch2's settings must come before the first file that includes it.
+    settings = {line for path in paths for line in re.findall(r"#define CATCH_CONFIG_\w+\n", path.read_text())}
+    text = "".join(sorted(settings)) + "".join(include(path) for path in paths if path not in programs)
+    for index, path in enumerate(programs):
+        for _, name, conditional in includes(path):
+            if (path.parent / name).is_file():
+                text += include(path.parent / name)
+            elif not conditional:
+                text += f"#include <{name}>  // NOLINT(readability-duplicate-include)\n"
+        text += f"namespace program_{index} {{\n{include(path)}}}\n"
+    return text
+
+
+def tidy(job):
+    name, paths = job
+    # In a namespace, main() is an ordinary function that nothing else declares.
+    relaxed = ["--checks=-misc-use-internal-linkage"] if any(map(is_program, paths)) else []
+    faults = run("clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", *relaxed,
+                 write(f"tidy_{name}.cpp", unit_text(paths)), "--", *all_flags(), "-w")
+    clash = faults and re.search(r".*(redefinition|ambiguous|differ only).*\[clang-diagnostic-error\]", faults[0])
+    if not clash or len(paths) == 1:
+        return faults
+    # Files that are built apart may use the same private name.
+    print(f"Splitting the unit {name}, which takes longer: {clash[0]}", flush=True)
+    half = len(paths) // 2
+    return tidy((f"{name}_a", paths[:half])) + tidy((f"{name}_b", paths[half:]))
+
+
+def group_of(path):
+    name = str(path.relative_to(ROOT))
+    if name.startswith("examples/runner/"):
+        return "command"
+    if name.startswith(("tests/", "include/")) and not name.startswith(("tests/package/", "tests/fuzz/")):
+        return "tests"
+    return "examples"
+
+
+def check():
+    all_flags()  # Configures once, before the threads start.
+    groups = {}
+    for path in code():
+        groups.setdefault(group_of(path), []).append(path)
+    return run_each(tidy, sorted(groups.items(), key=lambda group: -len(group[1])))
