@@ -5,8 +5,10 @@
 
 #if __has_include(<xtensor/containers/xadapt.hpp>)
 #include <xtensor/containers/xadapt.hpp>
+#include <xtensor/views/xview.hpp>
 #else
 #include <xtensor/xadapt.hpp>
+#include <xtensor/xview.hpp>
 #endif
 
 #include "gpav/core/field.hpp"
@@ -17,9 +19,10 @@ namespace gpav {
 template <class AnyField>
   requires std::same_as<std::remove_const_t<AnyField>, Field>
 auto view(AnyField& field) {
-  return xt::adapt(field[0], field.columns() * field.stride(), xt::no_ownership(),
-                   std::array<std::size_t, 2>{field.columns(), field.nodes()},
-                   std::array<std::ptrdiff_t, 2>{static_cast<std::ptrdiff_t>(field.stride()), 1});
+  // An adaptor must span its whole buffer, so the padding is adapted too and then sliced off.
+  return xt::view(xt::adapt(field[0], field.columns() * field.stride(), xt::no_ownership(),
+                            std::array<std::size_t, 2>{field.columns(), field.stride()}),
+                  xt::all(), xt::range(std::size_t{0}, field.nodes()));
 }
 
 /// An xtensor view of shape (nodes) on one column.
