@@ -5,8 +5,10 @@ import re
 from .project import ROOT, all_flags, code, includes, run, run_each, write
 
 
-def is_program(path):
-    return path.suffix == ".cpp" and re.search(r"^int main\(", path.read_text(), re.MULTILINE)
+def rival_programs(paths):
+    """The files that define main(), where more than one does."""
+    programs = [path for path in paths if re.search(r"^int main\(", path.read_text(), re.MULTILINE)]
+    return programs if len(programs) > 1 else []
 
 
 def include(path):
@@ -15,7 +17,7 @@ def include(path):
 
 def unit_text(paths):
     """Includes every path. Programs get a namespace each, with their own includes read before it opens."""
-    programs = [path for path in paths if is_program(path)] if len(paths) > 1 else []
+    programs = rival_programs(paths)
     # Catch2's settings must come before the first file that includes it.
     settings = {line for path in paths for line in re.findall(r"#define CATCH_CONFIG_\w+\n", path.read_text())}
     text = "".join(sorted(settings)) + "".join(include(path) for path in paths if path not in programs)
@@ -32,7 +34,7 @@ def unit_text(paths):
 def tidy(job):
     name, paths = job
     # In a namespace, main() is an ordinary function that nothing else declares.
-    relaxed = ["--checks=-misc-use-internal-linkage"] if any(map(is_program, paths)) else []
+    relaxed = ["--checks=-misc-use-internal-linkage"] if rival_programs(paths) else []
     faults = run("clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", *relaxed,
                  write(f"tidy_{name}.cpp", unit_text(paths)), "--", *all_flags(), "-w")
     clash = faults and re.search(r".*(redefinition|ambiguous|differ only).*\[clang-diagnostic-error\]", faults[0])
