@@ -24,7 +24,7 @@ class Monitor {
   static constexpr double lowest_xi = 0.95;
   static constexpr double highest_time_error = 0.02;
   static constexpr double highest_local_time_error = 0.1;
-  static constexpr double highest_tail = 0.2;
+  static constexpr double highest_tail = 0.3;
 
   void restart() { steps_ = 0; }
 
