@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cmath>
 #include <gpav/gpav.hpp>
+#include <optional>
 #include <string>
 
 namespace flows {
@@ -28,6 +30,22 @@ inline gpav::Problem<2> bifurcation_problem(double reynolds = 800, double upper_
   problem.set_open("upper", upper_head);
   problem.set_open("lower", lower_head);
   return problem;
+}
+
+/// The lengths of the two recirculation zones, each from its corner to the last reattachment on its wall.
+struct Bubbles {
+  std::optional<double> behind_step;     ///< L1
+  std::optional<double> under_splitter;  ///< L2
+};
+
+inline Bubbles bifurcation_bubbles(const gpav::AnyStepper<2>& stepper) {
+  Bubbles bubbles;
+  for (const auto& [position, reattachment] : gpav::shear_zeros(stepper, "walls")) {
+    if (!reattachment) continue;
+    if (std::abs(position[1] + 0.5) < 1e-9) bubbles.behind_step = position[0] - 0.5;
+    if (std::abs(position[1] + 0.1) < 1e-9) bubbles.under_splitter = position[0] - 1.5;
+  }
+  return bubbles;
 }
 
 }  // namespace flows
