@@ -1,0 +1,58 @@
+#include <fstream>
+
+#include "flow/mesh.hpp"
+#include "flow/setup.hpp"
+#include "output/json.hpp"
+#include "output/tables.hpp"
+
+namespace runner {
+namespace {
+
+bool is_mesh(const std::filesystem::path& file) {
+  const std::string extension = lower_case(file.extension().string());
+  if (extension == ".msh" || extension == ".geo") return true;
+  // Looking into a pipe would use up its content.
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(file, ignored) && std::ifstream(file).peek() == '$';
+}
+
+std::string describe(const MeshFacts& mesh, const std::vector<BoundarySettings>& conditions) {
+  return as_text(mesh_table(mesh)) + (mesh.boundaries.empty() ? "" : '\n' + as_text(boundary_table(mesh, conditions)));
+}
+
+void check_mesh(const Request& request, const gpav::Communicator& world, Console& console) {
+  if (!request.overrides.empty()) throw gpav::InputError("--set applies to a case file, not to a mesh");
+  MeshFacts facts;
+  gpav::collectively(world, [&] { facts = mesh_facts(load_mesh({.file = request.file})); });
+  console.say(request.json ? mesh_json(facts) : cat(request.file.string(), '\n', describe(facts, {})));
+  if (!facts.not_runnable.empty()) console.warn(facts.not_runnable);
+}
+
+template <std::size_t Dim>
+void check_case(Setup<Dim>& setup, const Request& request, Console& console) {
+  const gpav::AnyStepper<Dim> stepper = setup.make_stepper(Purpose::inspection);
+  setup.survey(stepper);
+  const CaseFacts& facts = setup.facts;
+  gpav::collectively(stepper.space().communicator(), [&] {
+    const auto& start = setup.settings.initial_checkpoint;
+    if (start && !std::ifstream(start->value)) start->place.refuse("cannot read '", start->value.string(), "'");
+  });
+  console.say(request.json ? case_json(setup.settings, facts)
+                           : cat(request.file.string(), '\n', describe(facts.mesh, facts.conditions), '\n',
+                                 as_text(settings_table(setup.settings, facts)), "\nThe case is ready to run."));
+  for (const std::string& warning : facts.warnings) console.warn(warning);
+}
+
+}  // namespace
+
+Status check(const Request& request, const gpav::Communicator& world, Console& console) {
+  if (world.max(is_mesh(request.file) ? 1 : 0) > 0) {
+    check_mesh(request, world, console);
+  } else {
+    AnySetup setup = set_up(request, world);
+    std::visit([&](auto& one) { check_case(one, request, console); }, setup);
+  }
+  return Status::done;
+}
+
+}  // namespace runner

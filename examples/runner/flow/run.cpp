@@ -1,0 +1,208 @@
+#include <chrono>
+#include <optional>
+
+#include "flow/recorder.hpp"
+#include "flow/results.hpp"
+#include "output/json.hpp"
+#include "output/tables.hpp"
+#include "report/mesh_picture.hpp"
+#include "report/report.hpp"
+#include "system/processes.hpp"
+
+namespace runner {
+namespace {
+
+/// So that a kill costs little even where the case asks for few checkpoints or none.
+constexpr double seconds_between_checkpoints = 600;
+
+template <std::invocable Work>
+void on_first_rank(const gpav::Communicator& world, const Work& work) {
+  gpav::collectively(world, [&] {
+    if (world.rank() == 0) work();
+  });
+}
+
+/// Only the velocity is taken from another run's checkpoint: the time, the verdict and the step start anew.
+template <std::size_t Dim>
+gpav::AnyStepper<Dim> starting_stepper(const Setup<Dim>& setup, bool restart) {
+  const auto& start = setup.settings.initial_checkpoint;
+  if (!start || restart) return setup.make_stepper(Purpose::stepping);
+  gpav::Field given;
+  try {
+    gpav::AnyStepper<Dim> donor = setup.make_stepper(Purpose::inspection);
+    gpav::load_checkpoint(start->value.string(), donor);
+    given = donor.velocity_field();
+  } catch (const gpav::Error& error) {
+    start->place.refuse(error.what());
+  }
+  gpav::AnyStepper<Dim> stepper = setup.make_stepper(Purpose::stepping);
+  auto velocity = stepper.velocity();
+  for (std::size_t d = 0; d < Dim; ++d) {
+    for (std::size_t i = 0; i < given.nodes(); ++i) velocity(d, i) = given[d][i];
+  }
+  stepper.restart();
+  if (!setup.settings.time.step) stepper.set_time_step(stepper.suggested_time_step());
+  return stepper;
+}
+
+gpav::DriverOptions driver_options(const TimeSettings& time) {
+  gpav::DriverOptions options{.automatic = !time.step, .max_step = time.max_step};
+  options.tolerance = time.tolerance.value_or(options.tolerance);
+  options.steady_tolerance = time.steady_tolerance.value_or(options.steady_tolerance);
+  return options;
+}
+
+/// One run of a case, from its start or its checkpoint to its results.
+template <std::size_t Dim>
+class Run {
+ public:
+  /// It changes no file.
+  Run(Setup<Dim>& setup, OutputPaths paths, bool restart, Console& console)
+      : setup_(&setup),
+        paths_(std::move(paths)),
+        console_(&console),
+        stepper_(starting_stepper(setup, restart)),
+        driver_(stepper_, driver_options(time())) {
+    setup.survey(stepper_);
+    const CaseFacts& facts = setup.facts;
+    console.say(cat(setup.settings.title, ": ", facts.mesh.cells, " cells of order ", setup.order.value(), ", ",
+                    facts.nodes, " nodes, ", facts.direct ? "direct solver" : "conjugate gradients"));
+    for (const std::string& warning : facts.warnings) warn(warning);
+    if (restart) resume();
+  }
+
+  Status execute() {
+    Recorder<Dim> recorder(*setup_, driver_, paths_, resumed_);
+    const std::span<const double> steps = recorder.history().column("step");
+    if (steps.size() < stepper_.steps()) warn("the history lacks rows from before the restart, and so do the averages");
+    attempt([&] { results_.ending = advance(recorder); });
+    attempt([&] { recorder.finish(results_.ending); });
+    attempt([&] { write_results(recorder); });
+    if (results_.ending == Ending::failed || results_.ending == Ending::interrupted) return Status::failed;
+    return results_.trusted() ? Status::done : Status::untrusted;
+  }
+
+ private:
+  [[nodiscard]] const TimeSettings& time() const { return setup_->settings.time; }
+  [[nodiscard]] const gpav::Communicator& world() const { return stepper_.space().communicator(); }
+
+  void warn(const std::string& warning) {
+    results_.warnings.push_back(warning);
+    console_->warn(warning);
+  }
+
+  /// A failure does not keep the later stages from saving what there is.
+  template <std::invocable Work>
+  void attempt(const Work& work) {
+    try {
+      work();
+    } catch (const gpav::Error& error) {
+      console_->fail(error.what());
+      if (results_.ending != Ending::failed) results_.error = error.what();
+      results_.ending = Ending::failed;
+    }
+  }
+
+  void resume() {
+    const gpav::CheckpointInfo& info = resumed_.emplace(gpav::load_checkpoint(paths_.checkpoint(), driver_));
+    if (info.time > time().end * (1 + 1e-12)) {
+      throw gpav::InputError(cat("--restart: the checkpoint is at t = ", info.time, ", after time.end = ", time().end));
+    }
+    console_->say(cat("Continuing from t = ", info.time, ", step ", info.step));
+    const std::string overrides = describe_overrides(setup_->settings);
+    if (const auto before = info.extras.text.find("overrides");
+        before != info.extras.text.end() && before->second != overrides) {
+      warn(cat("the run had ", before->second, " until t = ", info.time, ", and has ", overrides, " from there"));
+    }
+  }
+
+  Ending advance(Recorder<Dim>& recorder) {
+    const auto start = std::chrono::steady_clock::now();
+    Effort& effort = results_.effort;
+    double next_save = seconds_between_checkpoints;
+    while (stepper_.time() < time().end * (1 - 1e-14)) {
+      if (time().steady && driver_.steady()) return Ending::steady;
+      // Signals and clocks differ among the ranks, but all must act alike.
+      std::array<double, 2> agreed{stop_requested() ? 1.0 : 0.0, effort.seconds};
+      world().reduce(agreed, 0);
+      if (agreed[0] > 0) return Ending::interrupted;
+      const bool save_now = agreed[1] > next_save;
+      if (save_now) next_save = agreed[1] + seconds_between_checkpoints;
+
+      const gpav::StepReport report =
+          driver_.step(driver_.automatic() ? recorder.field_times().next(stepper_.time(), time().end) : time().end);
+      recorder.record(report, save_now);
+      if (!stepper_.trusted() && !warned_) console_->warn(stepper_.verdict().message);
+      if (stepper_.trusted() && warned_) console_->warn("the run went back to before that, and is trusted again");
+      warned_ = !stepper_.trusted();
+      console_->progress(report, time().end);
+      effort.add(report, seconds_since(start));
+    }
+    return Ending::done;
+  }
+
+  void write_results(const Recorder<Dim>& recorder) {
+    collect(*setup_, driver_, recorder.history(), results_);
+    if (!results_.verdict.trusted) {
+      results_.warnings.push_back(results_.verdict.message);
+      if (!warned_) console_->warn(results_.verdict.message);
+    }
+    if (results_.ending == Ending::done && time().steady) warn("the flow had not become steady by time.end");
+    if (results_.average_from > results_.time) warn("the run ended before output.average_from, so it has no averages");
+
+    const Case& settings = setup_->settings;
+    const CaseFacts& facts = setup_->facts;
+    on_first_rank(world(), [&] { write_file(paths_.summary(), summary_json(settings, facts, results_)); });
+    const Raster flow = sample_flow(*setup_, stepper_);
+    on_first_rank(world(), [&] {
+      write_file(paths_.report(), report_html(settings, facts, results_, flow, mesh_picture(setup_->mesh)));
+    });
+    console_->say(closing_text(facts.mesh, results_) + "Results are in " + paths_.folder.string() + "; open " +
+                  paths_.report());
+    if (results_.ending == Ending::interrupted) {
+      console_->warn(cat("interrupted at t = ", results_.time, "; to continue, repeat the command with --restart"));
+    }
+  }
+
+  Setup<Dim>* setup_;
+  OutputPaths paths_;
+  Console* console_;
+  gpav::AnyStepper<Dim> stepper_;
+  gpav::Driver<Dim> driver_;
+  std::optional<gpav::CheckpointInfo> resumed_;
+  Results results_;
+  bool warned_ = false;
+};
+
+template <std::size_t Dim>
+Status run_case(Setup<Dim>& setup, const Request& request, const gpav::Communicator& world, Console& console) {
+  const OutputPaths paths{request.out.empty() ? std::filesystem::path(request.file).replace_extension(".out")
+                                              : request.out};
+  std::optional<FolderClaim> claim;
+  on_first_rank(world, [&] {
+    claim.emplace(paths.folder);
+    if (std::error_code ignored; request.restart && !std::filesystem::exists(paths.checkpoint(), ignored)) {
+      throw gpav::InputError(cat("--restart: there is no checkpoint '", paths.checkpoint(),
+                                 "'; name the run's folder with --out, or start without --restart"));
+    }
+  });
+  Run<Dim> run(setup, paths, request.restart, console);
+  catch_stop_signals();
+  on_first_rank(world, [&] {
+    if (request.restart || !claim) return;
+    if (const auto aside = claim->set_results_aside()) console.warn("moved earlier results to " + aside->string());
+  });
+  return run.execute();
+}
+
+}  // namespace
+
+Status run(const Request& request, const gpav::Communicator& world, Console& console) {
+  if (lower_case(request.file.extension().string()) == ".msh") {
+    throw gpav::InputError(request.file.string() + ": this is a mesh; run a case file that names it in [mesh] file");
+  }
+  AnySetup setup = set_up(request, world);
+  return std::visit([&](auto& one) { return run_case(one, request, world, console); }, setup);
+}
+
+}  // namespace runner

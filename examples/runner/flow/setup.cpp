@@ -1,0 +1,210 @@
+#include <functional>
+#include <numeric>
+#include <optional>
+
+#ifdef GPAV_WITH_MPI
+#include <gpav/io/on_mpi.hpp>
+#endif
+#ifdef GPAV_WITH_HYPRE
+#include <gpav/solver/boomer_amg.hpp>
+#endif
+
+#include "flow/boundaries.hpp"
+#include "flow/mesh.hpp"
+#include "flow/orders.hpp"
+#include "flow/problem.hpp"
+#include "flow/setup.hpp"
+#include "system/memory.hpp"
+
+namespace runner {
+namespace {
+
+template <std::size_t Dim>
+gpav::ElementOrder<Dim> find_order(const Placed<std::size_t>& wanted) {
+  std::string list;
+  for (const gpav::ElementOrder<Dim> order : built_orders<Dim>()) {
+    if (order.value() == wanted.value) return order;
+    list += cat(list.empty() ? "" : ", ", order.value());
+  }
+  wanted.place.refuse("order ", wanted.value, " was not built; this gpav has in ", Dim, "-D the orders ",
+                      list.empty() ? "none" : list, ". The CMake variable GPAV_ORDERS_", Dim, "D sets them, from 2 to ",
+                      Dim == 2 ? 20 : 12);
+}
+
+/// Chooses the solver, and refuses a case that is too large.
+void plan_memory(const Case& settings, std::size_t dimension, double cells, CaseFacts& facts) {
+  const auto& [solver, place] = settings.scheme.solver;
+  if (solver == Solver::direct && facts.ranks > 1) place.refuse("the direct solver works in one process; use \"cg\"");
+  const auto needed = [&](bool direct) {
+    return memory_needed({dimension, cells, settings.mesh.order.value, direct, facts.ranks});
+  };
+  facts.direct = solver == Solver::direct ||
+                 (solver == Solver::automatic && dimension == 2 && facts.ranks == 1 &&
+                  settings.scheme.coarse_solver.value != CoarseSolver::amg && needed(true) <= facts.memory_limit);
+  facts.memory_needed = needed(facts.direct);
+  if (facts.memory_needed <= facts.memory_limit) return;
+  settings.mesh.place.refuse(
+      rounded(cells, 10), " cells of order ", settings.mesh.order.value, " need about ", byte_size(facts.memory_needed),
+      " of memory", facts.ranks > 1 ? " on each rank" : "", ", but the limit is ", byte_size(facts.memory_limit),
+      "; use fewer cells, a lower order",
+      facts.direct ? cat(" or scheme.solver = \"cg\" (", byte_size(needed(false)), ")") : " or more machines");
+}
+
+template <std::size_t Dim>
+void check_pictures(const OutputSettings& output, const MeshFacts& mesh) {
+  if (output.view) {
+    const auto& [view, place] = *output.view;
+    require_length<Dim>(view.lower.size(), place);
+    for (std::size_t d = 0; d < Dim; ++d) {
+      if (view.upper[d] <= mesh.lower[d] || view.lower[d] >= mesh.upper[d]) place.refuse("the view misses the mesh");
+    }
+  }
+  if (!output.slice) return;
+  const auto& [slice, place] = *output.slice;
+  if (Dim == 2) place.refuse("only a 3-D mesh can be sliced");
+  const double lower = mesh.lower[slice.axis];
+  const double upper = mesh.upper[slice.axis];
+  if (slice.at < lower || slice.at > upper)
+    place.refuse("the plane misses the mesh, which spans ", lower, " to ", upper);
+}
+
+/// Does not communicate.
+template <std::size_t Dim>
+AnySetup fit(const Case& settings, const gpav::Mesh<Dim>& given, CaseFacts facts) {
+  const gpav::ElementOrder<Dim> order = find_order<Dim>(settings.mesh.order);
+  plan_memory(settings, Dim, static_cast<double>(given.cell_count()), facts);
+  BoundMesh<Dim> bound = bind_boundaries(given, settings, facts.warnings);
+  facts.mesh = mesh_facts(bound.mesh);
+  facts.conditions = std::move(bound.conditions);
+  check_pictures<Dim>(settings.output, facts.mesh);
+  Setup<Dim> setup{settings, std::move(facts), bound.mesh, order, make_problem<Dim>(settings)};
+  for (const auto& [point, place] : settings.output.probes) {
+    require_length<Dim>(point.size(), place);
+    setup.probes.push_back(to_vec<Dim>(point));
+  }
+  return setup;
+}
+
+AnySetup read_and_fit(const Request& request, CaseFacts facts) {
+  const Case settings = read_case(request.file, request.overrides);
+#ifndef GPAV_WITH_HYPRE
+  if (const auto& [coarse, place] = settings.scheme.coarse_solver; coarse == CoarseSolver::amg) {
+    place.refuse("\"amg\" needs a gpav built with MPI and hypre");
+  }
+#endif
+#ifndef _OPENMP
+  if (facts.threads > 1) facts.warnings.emplace_back("this gpav was built without OpenMP, so threads gain nothing");
+#endif
+  if (const std::optional<Box>& box = settings.mesh.box) {
+    // Before the box is built, since that alone may not fit.
+    const std::size_t dimension = box->cells.size();
+    dimension == 2 ? void(find_order<2>(settings.mesh.order)) : void(find_order<3>(settings.mesh.order));
+    plan_memory(settings, dimension,
+                std::accumulate(box->cells.begin(), box->cells.end(), 1.0, std::multiplies<double>()), facts);
+  }
+  return std::visit([&](const auto& mesh) { return fit(settings, mesh, facts); }, load_mesh(settings.mesh));
+}
+
+template <std::size_t Dim>
+void distribute(Setup<Dim>& setup) {
+#ifdef GPAV_WITH_MPI
+  setup.parallel = gpav::on_mpi(setup.mesh, MPI_COMM_WORLD, setup.facts.threads);
+#else
+  setup.parallel.threads = setup.facts.threads;
+#endif
+  if (setup.probes.empty()) return;
+  // The lowest order locates points as well as any, and long before the stepper is ready.
+  const gpav::Space<Dim> space(setup.mesh, built_orders<Dim>().at(0), setup.parallel);
+  for (std::size_t i = 0; i < setup.probes.size(); ++i) {
+    try {
+      static_cast<void>(gpav::Probes<Dim>(space, {&setup.probes[i], 1}));
+    } catch (const gpav::InputError& error) {
+      setup.settings.output.probes[i].place.refuse(error.what(), ", which spans ", rounded(setup.facts.mesh.lower),
+                                                   " to ", rounded(setup.facts.mesh.upper));
+    }
+  }
+}
+
+gpav::ConjugateGradient<> conjugate_gradient(const SchemeSettings& scheme) {
+  gpav::ConjugateGradient<> solver;
+  if (scheme.tolerance) solver.pressure.tolerance = solver.velocity.tolerance = *scheme.tolerance;
+#ifdef GPAV_WITH_HYPRE
+  gpav::Multigrid& multigrid = solver.pressure_preconditioner;
+  if (scheme.coarse_solver.value != CoarseSolver::direct)
+    multigrid.large_coarse_solver = gpav::boomer_amg(MPI_COMM_WORLD);
+  if (scheme.coarse_solver.value == CoarseSolver::amg) multigrid.max_factored_vertices = 0;
+#endif
+  return solver;
+}
+
+}  // namespace
+
+template <std::size_t Dim>
+gpav::AnyStepper<Dim> Setup<Dim>::make_stepper(Purpose purpose) const {
+  const SchemeSettings& scheme = settings.scheme;
+  const gpav::StepperOptions options{.time_step = settings.time.step,
+                                     .end_time = settings.time.end,
+                                     .velocity_scale = scheme.velocity_scale,
+                                     .d0 = scheme.d0,
+                                     .c0 = scheme.c0,
+                                     .dealias = scheme.dealias,
+                                     .project_initial_velocity = purpose == Purpose::stepping,
+                                     .parallel = parallel};
+  if (purpose == Purpose::inspection) {
+    return {mesh, order, problem, options, scheme.h, gpav::ConjugateGradient<gpav::Jacobi>{}};
+  }
+  if (facts.direct) return {mesh, order, problem, options, scheme.h, gpav::Direct{}};
+  return {mesh, order, problem, options, scheme.h, conjugate_gradient(scheme)};
+}
+
+template <std::size_t Dim>
+void Setup<Dim>::survey(const gpav::AnyStepper<Dim>& stepper) {
+  const gpav::Space<Dim>& space = stepper.space();
+  const gpav::Scales scales = stepper.scales();
+  facts.nodes = space.global_size();
+  facts.suggested_step = stepper.suggested_time_step();
+  facts.velocity_scale = scales.velocity;
+  facts.d0 = scales.d0;
+  facts.c0 = scales.c0;
+
+  // The length of the Reynolds number is the domain's narrowest side, or the size of a smaller inlet or body.
+  const gpav::Vec<Dim> sides = to_vec<Dim>(facts.mesh.upper) - to_vec<Dim>(facts.mesh.lower);
+  facts.length = *std::min_element(sides.begin(), sides.end());
+  facts.length_of = "the domain";
+  for (std::size_t b = 0; b < facts.conditions.size(); ++b) {
+    const BoundarySettings& condition = facts.conditions[b];
+    std::vector<gpav::Vec<Dim>> points;
+    for (const auto& stress : stepper.stresses(condition.name)) points.push_back(stress.position);
+    facts.speed = std::max(facts.speed, largest_value(condition.velocity.value, points, settings.time.end));
+    largest_value({&condition.pressure, 1}, points, settings.time.end);
+
+    const auto extent = gpav::Bounds<Dim>::around(points);
+    const double size = std::ranges::max((extent.upper - extent.lower).components);
+    if (condition.kind == gpav::BoundaryKind::open || size > 0.999 * facts.length) continue;
+    facts.length = size;
+    facts.length_of = "'" + facts.mesh.boundaries[b].name + "'";
+  }
+  if (facts.speed == 0) facts.speed = scales.velocity;
+  facts.reynolds = facts.speed * facts.length / settings.viscosity;
+
+  gpav::collectively(space.communicator(), [&] {
+    if (!depends_on_time<Dim>(settings.body_force.value)) return;
+    std::vector<gpav::Vec<Dim>> points(space.size());
+    for (std::size_t i = 0; i < points.size(); ++i) points[i] = space.position(i);
+    largest_value(settings.body_force.value, points, settings.time.end);
+  });
+}
+
+template struct Setup<2>;
+template struct Setup<3>;
+
+AnySetup set_up(const Request& request, const gpav::Communicator& world) {
+  const CaseFacts facts{.ranks = world.size(), .threads = request.threads, .memory_limit = memory_limit(world)};
+  std::optional<AnySetup> setup;
+  gpav::collectively(world, [&] { setup.emplace(read_and_fit(request, facts)); });
+  AnySetup result = std::move(setup).value();
+  std::visit([](auto& one) { distribute(one); }, result);
+  return result;
+}
+
+}  // namespace runner

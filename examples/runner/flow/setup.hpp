@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <gpav/flow/any_stepper.hpp>
+#include <variant>
+#include <vector>
+
+#include "commands.hpp"
+#include "facts.hpp"
+
+namespace runner {
+
+enum class Purpose : std::uint8_t {
+  stepping,
+  /// Nothing is factored or solved.
+  inspection,
+};
+
+/// A case that fits its mesh, this build and the memory. All its functions are collective.
+template <std::size_t Dim>
+struct Setup {
+  Case settings;
+  CaseFacts facts;
+  gpav::Mesh<Dim> mesh;
+  gpav::ElementOrder<Dim> order;
+  gpav::Problem<Dim> problem;
+  gpav::Parallel parallel{};
+  std::vector<gpav::Vec<Dim>> probes{};
+
+  [[nodiscard]] gpav::AnyStepper<Dim> make_stepper(Purpose purpose) const;
+  /// Fills in the facts that need a stepper, and tries the formulas at later times.
+  void survey(const gpav::AnyStepper<Dim>& stepper);
+};
+
+using AnySetup = std::variant<Setup<2>, Setup<3>>;
+
+/// Collective. Throws `gpav::InputError` for any mistake that shows without a stepper.
+AnySetup set_up(const Request& request, const gpav::Communicator& world);
+
+}  // namespace runner

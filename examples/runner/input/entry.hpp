@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "input/formula.hpp"
+#include "input/toml.hpp"
+
+namespace runner {
+
+/// One value of a case file, present or not. Each way of reading it refuses what does not fit, with its place.
+class Entry {
+ public:
+  /// The whole document. It and the constants must outlive every entry.
+  Entry(const toml::table& document, std::string file, const Constants& constants);
+
+  explicit operator bool() const { return node_ != nullptr; }
+  [[nodiscard]] const Place& place() const { return place_; }
+  [[nodiscard]] bool is_text() const { return node_ != nullptr && node_->is_string(); }
+  [[nodiscard]] bool is_flag() const { return node_ != nullptr && node_->is_boolean(); }
+
+  Entry operator[](const std::string& key) const;
+  /// In the order of the file. None if the table is absent.
+  [[nodiscard]] std::vector<std::string> keys() const;
+  /// Refuses any other key of this table.
+  void allow(const std::vector<std::string>& known) const;
+  /// None if the list is absent.
+  [[nodiscard]] std::vector<Entry> items() const;
+
+  [[nodiscard]] Formula formula(Formula::Kind kind) const;
+  [[nodiscard]] double number() const { return formula(Formula::Kind::number)(); }
+  [[nodiscard]] double positive() const;
+  [[nodiscard]] double non_negative() const;
+  [[nodiscard]] std::optional<double> positive_if_given() const;
+  /// A whole number from 1 up.
+  [[nodiscard]] std::size_t count() const;
+  [[nodiscard]] bool flag() const;
+  [[nodiscard]] std::string text() const;
+  /// Text, or a physical tag.
+  [[nodiscard]] std::string name() const;
+  /// The index of the word, in any letter case.
+  [[nodiscard]] std::size_t choice(const std::vector<std::string>& words) const;
+  /// Refuses an absent value.
+  const Entry& required() const;  // NOLINT(modernize-use-nodiscard): also called only for the refusal
+
+ private:
+  [[nodiscard]] Entry child(const toml::node* node, std::string key) const;
+  [[nodiscard]] const toml::table* table() const;
+  [[noreturn]] void refuse_type(const char* wanted) const;
+
+  const toml::node* node_;
+  const Constants* constants_;
+  std::string file_;
+  std::string key_;
+  /// That of the enclosing table if the value is absent, and 0 if there is none.
+  std::size_t line_ = 0;
+  Place place_;
+};
+
+}  // namespace runner

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "input/place.hpp"
+
+namespace runner {
+
+using Constants = std::map<std::string, double>;
+
+/// A number, or an expression in the constants and perhaps x, y, z and t. Copies share one evaluator, so only one
+/// thread may use them.
+class Formula {
+ public:
+  enum class Kind : std::uint8_t { number, field };
+
+  Formula() = default;
+  explicit Formula(double value);
+  /// Refuses a text that is malformed, or that could be read in a way its writer did not mean.
+  Formula(const std::string& text, const Constants& constants, Kind kind, Place place);
+
+  /// Refuses a value that is not finite.
+  double operator()(std::span<const double> point = {}, double time = 0) const;
+
+  [[nodiscard]] const std::string& text() const { return text_; }
+  [[nodiscard]] const Place& place() const { return place_; }
+  /// Whether it depends on 'x', 'y', 'z' or 't'.
+  [[nodiscard]] bool uses(char variable) const { return variables_.find(variable) != std::string::npos; }
+
+  /// The names in a text, other than functions.
+  static std::vector<std::string> names_in(const std::string& text, const Place& place);
+  /// Refuses a name that a constant cannot have.
+  static void check_constant_name(const std::string& name, const Place& place);
+
+ private:
+  struct Evaluator;
+
+  std::string text_ = "0";
+  Place place_;
+  std::string variables_;
+  double value_ = 0;
+  /// Null for a constant.
+  std::shared_ptr<Evaluator> evaluator_;
+};
+
+}  // namespace runner

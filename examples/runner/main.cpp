@@ -1,0 +1,84 @@
+// The gpav command. docs/first-case.md shows how to use it, and docs/case-file.md is its reference.
+
+#include <CLI/CLI.hpp>
+#include <exception>
+#include <new>
+#include <optional>
+
+#include "commands.hpp"
+#include "system/processes.hpp"
+#include "text.hpp"
+
+namespace runner {
+namespace {
+
+Status execute(int argc, char** argv, const gpav::Communicator& world) {
+  CLI::App app("Computes incompressible flow with open boundaries, from a mesh and a case file.", "gpav");
+  app.set_version_flag("--version", "gpav " GPAV_VERSION);
+  app.footer("Exit status: 0 done; 1 failed or interrupted; 2 bad input; 3 done, but not to be trusted.");
+
+  Request request;
+  std::string file;
+  std::string out;
+  bool quiet = false;
+  CLI::App* run_command = app.add_subcommand("run", "Run a case");
+  CLI::App* check_command = app.add_subcommand("check", "Describe a case or a mesh without running it");
+  app.require_subcommand(0, 1);
+  run_command->add_option("CASE", file, "The case file")->required();
+  run_command->add_option("--out", out, "The output folder (default: CASE.out, beside the case file)")
+      ->type_name("DIR");
+  check_command->add_option("FILE", file, "A case file, or a Gmsh .msh file")->required();
+  for (CLI::App* command : {run_command, check_command}) {
+    // A callback takes each value whole, whereas a list would split one that has brackets.
+    const auto add = [&](const CLI::results_t& values) {
+      request.overrides = values;
+      return true;
+    };
+    command->add_option("--set", add, "Override a key of the case file, as in time.step=0.01")
+        ->type_name("KEY=VALUE")
+        ->take_all();
+  }
+  run_command->add_flag("--restart", request.restart, "Continue from the checkpoint in the output folder");
+  run_command->add_option("--threads", request.threads, "Threads for each process (default: 1)")
+      ->check(CLI::Range(1, 256));
+  run_command->add_flag("--quiet", quiet, "Print only warnings and errors");
+  check_command->add_flag("--json", request.json, "Print JSON");
+
+  const bool first_rank = world.rank() == 0;
+  try {
+    app.parse(argc, argv);
+    if (app.get_subcommands().empty()) throw CLI::RequiredError("The command 'run' or 'check'");
+  } catch (const CLI::ParseError& error) {
+    if (first_rank) app.exit(error);
+    return error.get_exit_code() == 0 ? Status::done : Status::bad_input;
+  }
+  request.file = file;
+  request.out = out;
+
+  Console console(first_rank, quiet);
+  try {
+    return *run_command ? run(request, world, console) : check(request, world, console);
+  } catch (const gpav::Error& error) {
+    console.fail(error.what());
+    const bool input = dynamic_cast<const gpav::InputError*>(&error) != nullptr ||
+                       dynamic_cast<const gpav::FileError*>(&error) != nullptr;
+    return input ? Status::bad_input : Status::failed;
+  }
+}
+
+}  // namespace
+}  // namespace runner
+
+int main(int argc, char** argv) {
+  const runner::Processes processes;
+  try {
+    return static_cast<int>(runner::execute(argc, argv, processes.communicator()));
+  } catch (const std::bad_alloc&) {
+    runner::Console(true, false).fail("out of memory; use fewer cells or a lower order");
+  } catch (const std::exception& error) {
+    runner::Console(true, false).fail(error.what());
+  }
+  constexpr int status = static_cast<int>(runner::Status::failed);
+  processes.abandon(status);
+  return status;
+}

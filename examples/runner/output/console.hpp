@@ -1,0 +1,40 @@
+#pragma once
+
+#include <chrono>
+#include <gpav/flow/step_report.hpp>
+#include <string_view>
+
+namespace runner {
+
+inline double seconds_since(std::chrono::steady_clock::time_point start) {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+/// Results go to standard output; progress, warnings and errors to standard error. Only the first rank speaks.
+class Console {
+ public:
+  Console(bool first_rank, bool quiet);
+
+  void say(std::string_view text);
+  /// These two show even when quiet.
+  void warn(std::string_view text);
+  void fail(std::string_view text);
+
+  /// Call it after every step. It redraws one line on a terminal, and elsewhere adds a line now and then.
+  void progress(const gpav::StepReport& report, double end);
+
+ private:
+  void clear_progress();
+  void complain(std::string_view label, std::string_view text);
+
+  bool first_rank_;
+  bool quiet_;
+  bool terminal_;
+  bool line_open_ = false;
+  std::size_t lines_ = 0;
+  std::chrono::steady_clock::time_point shown_at_;
+  std::size_t steps_since_shown_ = 0;
+  double seconds_per_step_ = 0;
+};
+
+}  // namespace runner

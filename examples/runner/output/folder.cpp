@@ -1,0 +1,91 @@
+#include "output/folder.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <fstream>
+#include <gpav/core/error.hpp>
+#include <system_error>
+#include <utility>
+#include <vector>
+
+#include "text.hpp"
+
+namespace runner {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string last_error() { return std::generic_category().message(errno); }
+
+bool is_result(const fs::path& path) {
+  const OutputPaths ours;
+  const std::string name = path.filename();
+  return name == ours.summary() || name == ours.history() || name == ours.fields() || name == ours.report() ||
+         name == ours.checkpoint() ||
+         (name.starts_with("fields_") && (name.ends_with(".vtu") || name.ends_with(".pvtu")));
+}
+
+}  // namespace
+
+FolderClaim::FolderClaim(fs::path folder) : folder_(std::move(folder)) {
+  const auto refusal = [&](const std::string& cause) {
+    return gpav::InputError(
+        cat("cannot write to the folder '", folder_.string(), "': ", cause, "; choose another with --out"));
+  };
+  std::error_code error;
+  made_ = fs::create_directories(folder_, error);
+  if (error) throw refusal(error.message());
+
+  // Permissions do not tell of a read-only or virtual file system; only writing does.
+  std::string trial = folder_ / ".gpav-XXXXXX";
+  const int descriptor = mkstemp(trial.data());
+  if (descriptor < 0) throw refusal(last_error());
+  close(descriptor);
+  fs::remove(trial, error);
+
+  // The lock ends with the process, so a kill leaves none behind. Some file systems have no locks.
+  lock_ = open(folder_.c_str(), O_RDONLY | O_CLOEXEC);
+  if (flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    close(lock_);
+    throw refusal("another run is using it");
+  }
+}
+
+FolderClaim::~FolderClaim() {
+  if (made_) rmdir(folder_.c_str());
+  if (lock_ >= 0) close(lock_);
+}
+
+std::optional<fs::path> FolderClaim::set_results_aside() const {
+  try {
+    std::vector<fs::path> results;
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
+      if (is_result(entry.path())) results.push_back(entry.path());
+    }
+    if (results.empty()) return std::nullopt;
+    fs::path aside = folder_ / "previous-1";
+    for (int number = 2; fs::exists(aside); ++number) aside = folder_ / cat("previous-", number);
+    fs::create_directory(aside);
+    for (const fs::path& path : results) fs::rename(path, aside / path.filename());
+    return aside;
+  } catch (const fs::filesystem_error& error) {
+    throw gpav::FileError(cat("cannot set aside the results in '", folder_.string(), "': ", error.code().message()));
+  }
+}
+
+void write_file(const std::string& path, std::string_view content) {
+  const std::string temporary = path + ".tmp";
+  std::ofstream out(temporary, std::ios::binary);
+  out << content;
+  out.close();
+  if (out && std::rename(temporary.c_str(), path.c_str()) == 0) return;
+  const std::string cause = last_error();
+  unlink(temporary.c_str());
+  throw gpav::FileError(cat("cannot write '", path, "': ", cause));
+}
+
+}  // namespace runner

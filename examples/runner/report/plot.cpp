@@ -1,0 +1,77 @@
+#include "report/plot.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "report/svg.hpp"
+#include "text.hpp"
+
+namespace runner {
+namespace {
+
+constexpr double plot_left = 74;
+constexpr double plot_right = 560;
+constexpr double plot_top = 8;
+constexpr double plot_bottom = 208;
+
+Axis value_axis(const Plot& plot, std::span<const double> times) {
+  // The first few steps are the spike however short the run is.
+  const auto early = static_cast<std::size_t>(std::ranges::lower_bound(times, 0.03 * times.back()) - times.begin());
+  const std::size_t first = plot.skip_start ? std::min(std::max<std::size_t>(early, 4), times.size() / 2) : 0;
+  double low = plot.from_zero ? 0 : HUGE_VAL;
+  double high = -HUGE_VAL;
+  for (const Series& series : plot.series) {
+    const auto [least, most] = std::ranges::minmax(series.values.subspan(first));
+    low = std::min(low, least);
+    high = std::max(high, most);
+  }
+  const double span = std::max({high - low, plot.least_span, 1e-4 * std::abs(high)});
+  const double margin = span > 0 ? (1.12 * span - (high - low)) / 2 : 1;
+  return {plot.from_zero ? 0 : low - margin, high + margin, plot_bottom, plot_top};
+}
+
+/// The extremes in each column of pixels, so that a million steps stay small and lose no peak.
+std::vector<Spot> outline(std::span<const double> times, std::span<const double> values, const Axis& x, const Axis& y) {
+  std::vector<Spot> spots;
+  for (std::size_t begin = 0, end = 0; begin < times.size(); begin = end) {
+    std::size_t lowest = begin;
+    std::size_t highest = begin;
+    for (; end < times.size() && x(times[end]) < x(times[begin]) + 1; ++end) {
+      if (values[end] < values[lowest]) lowest = end;
+      if (values[end] > values[highest]) highest = end;
+    }
+    for (const std::size_t i : {std::min(lowest, highest), std::max(lowest, highest)}) {
+      const Spot spot{x(times[i]), std::clamp(y(values[i]), -1e4, 1e4)};
+      if (spots.empty() || spots.back() != spot) spots.push_back(spot);
+    }
+  }
+  if (spots.size() == 1) spots.push_back(spots[0]);
+  return spots;
+}
+
+}  // namespace
+
+std::string plot_figure(const Plot& plot, std::span<const double> times, std::optional<double> untrusted_since) {
+  if (times.empty() || plot.series.empty()) return {};
+  const Axis x{0, times.back(), plot_left, plot_right};
+  const Axis y = value_axis(plot, times);
+  std::string svg = svg_open(plot_right + 20, plot_bottom + 40, plot.title) + svg_axes(x, y, "time", true);
+  // An inner drawing clips what leaves the scale.
+  svg +=
+      cat("<svg y='", plot_top, "' height='", plot_bottom - plot_top, "'><g transform='translate(0 -", plot_top, ")'>");
+  if (untrusted_since) {
+    const double from = std::min(x(*untrusted_since), plot_right);
+    svg += cat("<rect class='untrusted' x='", from, "' y='", plot_top, "' width='", plot_right - from, "' height='",
+               plot_bottom, "'/>");
+  }
+  std::string legend;
+  for (const Series& series : plot.series) {
+    const std::string_view colour = series_colour(series.colour);
+    svg += cat("<path class='curve' stroke='", colour, "' d='", svg_path(outline(times, series.values, x, y)), "'/>");
+    if (!series.name.empty()) legend += legend_entry(colour, series.name);
+  }
+  return cat("<figure class='plot'><figcaption>", html(plot.title), "<span class='legend'>", legend,
+             "</span></figcaption>", svg, "</g></svg></svg></figure>\n");
+}
+
+}  // namespace runner

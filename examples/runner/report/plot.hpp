@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace runner {
+
+struct Series {
+  std::string name{};
+  std::span<const double> values{};
+  /// For `series_colour`.
+  std::size_t colour = 0;
+};
+
+struct Plot {
+  std::string title{};
+  std::vector<Series> series{};
+  /// Lets the spike of an abrupt start run off the scale.
+  bool skip_start = false;
+  bool from_zero = false;
+  /// The scale spans at least this, so that round-off does not look like a signal.
+  double least_span = 0;
+};
+
+/// An HTML figure of values over time. The time from `untrusted_since` on is shaded.
+std::string plot_figure(const Plot& plot, std::span<const double> times, std::optional<double> untrusted_since);
+
+}  // namespace runner

@@ -1,0 +1,176 @@
+#include "report/report.hpp"
+
+#include <algorithm>
+
+#include "output/tables.hpp"
+#include "report/flow_picture.hpp"
+#include "report/plot.hpp"
+#include "report/style.hpp"
+
+namespace runner {
+namespace {
+
+char axis_name(std::size_t axis) { return static_cast<char>('x' + axis); }
+
+enum class Headings : bool { first_row, first_column };
+
+std::string as_html(const Table& table, Headings headings) {
+  std::string text = "<table>";
+  for (std::size_t r = 0; r < table.size(); ++r) {
+    text += "<tr>";
+    for (std::size_t c = 0; c < table[r].size(); ++c) {
+      const char* tag = (headings == Headings::first_row ? r : c) == 0 ? "th" : "td";
+      text += cat('<', tag, '>', html(table[r][c]), "</", tag, '>');
+    }
+    text += "</tr>\n";
+  }
+  return text + "</table>\n";
+}
+
+std::string section(std::string_view id, std::string_view heading, const std::string& content) {
+  return content.empty() ? "" : cat("<section id='", id, "'><h2>", heading, "</h2>\n", content, "</section>\n");
+}
+
+std::string banners(const Results& results) {
+  const std::string verdict =
+      results.ending == Ending::failed ? "The run failed: " + results.error : results.verdict.message;
+  std::string text =
+      cat("<p id='verdict' class='banner ", results.trusted() ? "good" : "bad", "'>", html(verdict), "</p>\n");
+  const auto notice = [&](const std::string& message) {
+    text += "<p class='banner notice'>" + html(message) + "</p>\n";
+  };
+  if (results.ending == Ending::interrupted) notice("The run was interrupted. These are its results so far.");
+  for (const std::string& warning : results.warnings) {
+    if (warning != verdict) notice("Warning: " + warning);
+  }
+  return text;
+}
+
+std::string tiles(const CaseFacts& facts, const Results& results) {
+  std::string text = "<dl class='tiles'>";
+  const auto tile = [&](std::string_view name, const std::string& value) {
+    text += cat("<div><dt>", name, "</dt><dd>", value, "</dd></div>");
+  };
+  tile("Reynolds number", rounded(facts.reynolds, facts.reynolds < 1e4 ? 4 : 3));
+  tile("Simulated time", rounded(results.time, 5));
+  tile("Steps", cat(results.steps));
+  tile("Nodes", cat(facts.nodes));
+  tile("Lowest ξ", rounded(results.verdict.xi_min, 5));
+  if (const Effort& effort = results.effort; effort.steps > 0) {
+    const double pace = effort.per_step(effort.seconds);
+    tile("Wall time a step", pace < 0.9995 ? rounded(1000 * pace, 3) + " ms" : duration(pace));
+  }
+  return text + "</dl>\n";
+}
+
+std::string pictures(const Raster& flow) {
+  if (std::ranges::none_of(flow.pixels, [](const Raster::Pixel& pixel) { return pixel[Raster::cover] > 0; })) {
+    return "<p>No cell lies in the picture. Choose another with output.slice or output.view.</p>";
+  }
+  return "<div class='pictures'>" + flow_picture(flow, Raster::speed, flow.plane ? "Speed" : "Speed and streamlines") +
+         flow_picture(flow, Raster::vorticity,
+                      flow.plane ? cat("Vorticity about ", axis_name(flow.axes[2])) : "Vorticity") +
+         flow_picture(flow, Raster::pressure, "Pressure") + "</div>";
+}
+
+/// Forces on the walls, or on all boundaries if there are none; and fluxes through whatever fluid can cross.
+void add_load_plots(const CaseFacts& facts, const Results& results, std::vector<Plot>& plots) {
+  const auto is_wall = [](const BoundarySettings& boundary) { return boundary.kind == gpav::BoundaryKind::wall; };
+  const bool has_walls = std::ranges::any_of(facts.conditions, is_wall);
+  std::vector<Plot> forces(facts.mesh.dimension, {.skip_start = true});
+  Plot fluxes{.title = "Flux out", .least_span = 1e-9 * facts.speed * facts.mesh.measure / facts.length};
+  double largest_force = 0;
+  for (std::size_t b = 0; b < results.boundaries.size(); ++b) {
+    const BoundaryResult& boundary = results.boundaries[b];
+    const std::string& name = facts.mesh.boundaries[b].name;
+    const gpav::BoundaryKind kind = facts.conditions[b].kind;
+    if (kind == gpav::BoundaryKind::open || kind == gpav::BoundaryKind::velocity) {
+      fluxes.series.push_back({name, boundary.history.number, b});
+    }
+    if (has_walls && !is_wall(facts.conditions[b])) continue;
+    for (std::size_t d = 0; d < forces.size(); ++d) {
+      forces[d].series.push_back({name, boundary.history.vector[d], b});
+      largest_force = std::max(largest_force, std::abs(boundary.force[d]));
+    }
+  }
+  for (std::size_t d = 0; d < forces.size(); ++d) {
+    forces[d].title = cat("Force along ", axis_name(d));
+    forces[d].least_span = 1e-4 * largest_force;
+    plots.push_back(forces[d]);
+  }
+  plots.push_back(fluxes);
+}
+
+void add_probe_plots(const CaseFacts& facts, const Results& results, std::vector<Plot>& plots) {
+  const std::size_t dimension = facts.mesh.dimension;
+  for (std::size_t d = 0; d <= dimension; ++d) {
+    const bool pressure = d == dimension;
+    Plot plot{.title = pressure ? "Pressure at the probes" : cat("Velocity along ", axis_name(d), " at the probes"),
+              .skip_start = pressure,
+              .least_span = 1e-4 * facts.speed * (pressure ? facts.speed : 1)};
+    // More lines could not be told apart.
+    for (std::size_t i = 0; i < std::min<std::size_t>(results.probes.size(), 10); ++i) {
+      const ProbeResult& probe = results.probes[i];
+      plot.series.push_back({rounded(probe.point), pressure ? probe.history.number : probe.history.vector[d], i});
+    }
+    plots.push_back(plot);
+  }
+}
+
+std::string histories(const CaseFacts& facts, const Results& results) {
+  if (results.times.empty()) return {};
+  std::vector<Plot> plots;
+  add_load_plots(facts, results, plots);
+  plots.push_back(
+      {.title = "ξ, which stays near 1 in an accurate run", .series = {{"", results.xis}}, .least_span = 2e-3});
+  plots.push_back({.title = "Kinetic energy", .series = {{"", results.energies}}});
+  plots.push_back({.title = "CFL number", .series = {{"", results.cfls}}, .from_zero = true});
+  plots.push_back({.title = "Time step", .series = {{"", results.time_steps}}, .from_zero = true});
+  add_probe_plots(facts, results, plots);
+  std::string text = "<div class='pair'>";
+  for (const Plot& plot : plots) text += plot_figure(plot, results.times, results.verdict.since);
+  return cat(text, "</div><p class='note'>Forces and pressures at the very start may run off the scale.",
+             results.verdict.since ? " The shaded time is not to be trusted." : "", " history.csv has every step.</p>");
+}
+
+std::string numbers(const CaseFacts& facts, const Results& results) {
+  std::string text;
+  if (!results.boundaries.empty()) {
+    text = cat(
+        as_html(load_table(facts.mesh, results), Headings::first_row),
+        "<p class='note'>Forces are those of the fluid on the boundary, per unit density. Means and rms are from t = ",
+        rounded(results.average_from), " on.</p>");
+  }
+  return results.probes.empty() ? text : text + as_html(probe_table(results), Headings::first_row);
+}
+
+std::string inputs(const Case& settings, const CaseFacts& facts) {
+  Table table = settings_table(settings, facts);
+  table.push_back({"Ranks, threads", cat(facts.ranks, ", ", facts.threads)});
+  for (const std::string& assignment : settings.overrides) table.push_back({"--set", assignment});
+  return cat("<div class='pair'>", as_html(table, Headings::first_column),
+             as_html(mesh_table(facts.mesh), Headings::first_column), "</div><details><summary>",
+             html(settings.file.filename().string()), "</summary><pre>", html(settings.text), "</pre></details>");
+}
+
+}  // namespace
+
+std::string report_html(const Case& settings, const CaseFacts& facts, const Results& results, const Raster& flow,
+                        const std::string& mesh_figure) {
+  const std::string title = html(settings.title);
+  const std::string boundaries =
+      facts.conditions.empty() ? "" : as_html(boundary_table(facts.mesh, facts.conditions), Headings::first_row);
+  return cat("<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>",
+             "<meta name='viewport' content='width=device-width, initial-scale=1'>\n<title>", title, "</title><style>",
+             report_style, "</style></head>\n<body><main><header><h1>", title, "</h1><p>", ending_text(results), ' ',
+             facts.mesh.cells, " cells of order ", settings.mesh.order.value, " in ", facts.mesh.dimension,
+             "-D.</p></header>\n", banners(results), tiles(facts, results),
+             section("flow", "The flow at t = " + rounded(results.time, 6), pictures(flow)),
+             section("results", "Forces, fluxes and probes", numbers(facts, results)),
+             section("histories", "Histories", histories(facts, results)),
+             section("mesh", "Mesh and boundaries", mesh_figure + boundaries),
+             section("settings", "Settings", inputs(settings, facts)),
+             "<footer>Computed with gpav " GPAV_VERSION ".</footer></main></body></html>\n");
+}
+
+}  // namespace runner

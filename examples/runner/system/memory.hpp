@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstddef>
+#include <gpav/core/communicator.hpp>
+
+namespace runner {
+
+struct RunSize {
+  std::size_t dimension = 2;
+  /// A box may ask for more than an integer holds.
+  double cells = 0;
+  std::size_t order = 2;
+  bool direct = false;
+  std::size_t ranks = 1;
+};
+
+/// An estimate of the peak, in bytes for each rank.
+double memory_needed(const RunSize& size);
+
+/// Collective. The bytes that each rank may use: its share of the machine's or the control group's memory. It does not
+/// depend on what other programs use at the moment, so a case makes the same choices each time.
+double memory_limit(const gpav::Communicator& communicator);
+
+}  // namespace runner

@@ -1,0 +1,129 @@
+#include "text.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+namespace runner {
+
+std::string rounded(double value, int digits) {
+  std::array<char, 40> buffer{};
+  // Adding zero turns -0 into 0.
+  const auto result =
+      std::to_chars(buffer.data(), buffer.data() + buffer.size(), value + 0.0, std::chars_format::general, digits);
+  return {buffer.data(), result.ptr};
+}
+
+std::string rounded(std::span<const double> vector, int digits) {
+  double largest = 0;
+  for (const double value : vector) largest = std::max(largest, std::abs(value));
+  std::string result;
+  for (const double value : vector) {
+    result += (result.empty() ? "" : ", ") + rounded(std::abs(value) < 1e-8 * largest ? 0 : value, digits);
+  }
+  return "(" + result + ")";
+}
+
+std::string byte_size(double bytes) {
+  constexpr std::array units{" MB", " GB", " TB", " PB"};
+  std::size_t unit = 0;
+  double value = bytes / 1e6;
+  for (; value >= 999.5 && unit + 1 < units.size(); ++unit) value /= 1000;
+  return rounded(value, 3) + units[unit];
+}
+
+std::string duration(double seconds) {
+  if (seconds < 9.95) return rounded(seconds, 2) + " s";
+  if (!(seconds < 1e6)) return rounded(seconds / 86400, 3) + " days";
+  const long whole = std::lround(seconds);
+  if (whole < 60) return cat(whole, " s");
+  return whole < 3600 ? cat(whole / 60, " min ", whole % 60, " s") : cat(whole / 3600, " h ", whole / 60 % 60, " min");
+}
+
+std::string lower_case(std::string_view text) {
+  std::string result(text);
+  for (char& letter : result) letter = std::tolower(letter, std::locale::classic());
+  return result;
+}
+
+std::string_view trimmed(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(" \t\r\n");
+  if (first == std::string_view::npos) return {};
+  return text.substr(first, text.find_last_not_of(" \t\r\n") - first + 1);
+}
+
+std::string quoted_list(std::span<const std::string> names) {
+  std::string result;
+  for (const std::string& name : names) result += (result.empty() ? "'" : ", '") + name + "'";
+  return result;
+}
+
+std::size_t edit_distance(std::string_view first, std::string_view second) {
+  const std::string a = lower_case(first);
+  const std::string b = lower_case(second);
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+std::string did_you_mean(std::string_view wrong, std::span<const std::string> names) {
+  if (names.empty()) return {};
+  const auto nearest = std::min_element(names.begin(), names.end(), [&](const auto& a, const auto& b) {
+    return edit_distance(wrong, a) < edit_distance(wrong, b);
+  });
+  return " (did you mean '" + *nearest + "'?)";
+}
+
+std::size_t utf8_length(std::string_view text) {
+  const auto byte = [&](std::size_t i) -> unsigned {
+    return i < text.size() ? static_cast<unsigned char>(text[i]) : 0;
+  };
+  const unsigned lead = byte(0);
+  if (lead < 0x80) return 1;
+  if (lead < 0xC2 || lead > 0xF4) return 0;
+  const std::size_t length = 2U + (lead >= 0xE0 ? 1 : 0) + (lead >= 0xF0 ? 1 : 0);
+  for (std::size_t i = 1; i < length; ++i) {
+    if ((byte(i) & 0xC0U) != 0x80) return 0;
+  }
+  const bool overlong = (lead == 0xE0 && byte(1) < 0xA0) || (lead == 0xF0 && byte(1) < 0x90);
+  const bool no_character = (lead == 0xED && byte(1) >= 0xA0) || (lead == 0xF4 && byte(1) >= 0x90);
+  return overlong || no_character ? 0 : length;
+}
+
+std::string printable(std::string_view text) {
+  std::string result;
+  while (!text.empty()) {
+    const std::size_t length = utf8_length(text);
+    const bool control = std::iscntrl(text[0], std::locale::classic()) && text[0] != '\n' && text[0] != '\t';
+    result += length == 0 || control ? std::string_view("\uFFFD") : text.substr(0, length);
+    text.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return result;
+}
+
+std::string html(std::string_view text) {
+  constexpr std::string_view special = "&<>\"'";
+  constexpr std::array entities{"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"};
+  std::string result;
+  for (const char letter : printable(text)) {
+    if (const std::size_t index = special.find(letter); index != std::string_view::npos) {
+      result += entities[index];
+    } else {
+      result += letter;
+    }
+  }
+  return result;
+}
+
+}  // namespace runner

@@ -1,0 +1,97 @@
+"""The example cases, and the files and commands in the manual."""
+
+import math
+import os
+import re
+import shutil
+import subprocess
+import unittest
+
+from command import CASES, GPAV, SOURCE, CommandTest, sets
+
+MEASURES = {
+    "bifurcation": 5 - 0.25 - 3.5 * 0.3,
+    "cylinder": 300 - math.pi / 4,
+    "jet": 40,
+    "pipe_bend": math.pi / 4 * (4 + 0.75 * math.pi),
+    "schaefer_turek": 2.2 * 0.41 - math.pi / 400,
+}
+needs_gmsh = unittest.skipUnless(shutil.which("gmsh"), "Gmsh is not installed")
+
+
+def blocks(page):
+    """The language and the content of each fenced block."""
+    return re.findall(r"^```(\w+)\n(.*?)^```", (SOURCE / "docs" / page).read_text("utf-8"), re.S | re.M)
+
+
+class ExamplesTest(CommandTest):
+    def test_each_case_starts(self):
+        self.assertEqual(sorted(path.stem for path in CASES.glob("*.toml")), list(MEASURES))
+        for name, measure in MEASURES.items():
+            with self.subTest(name):
+                facts = self.check(CASES / f"{name}.msh")
+                self.assertAlmostEqual(facts["measure"] / measure, 1, delta=1e-3 if name == "pipe_bend" else 1e-6)
+                self.assertNotIn("untagged", facts["boundaries"])
+                order = ["mesh.order=3"] if name == "pipe_bend" else []
+                summary = self.run_case(*sets("time.end=0.01", "time.step=0.0005", *order),
+                                        case=CASES / f"{name}.toml", out=name)
+                fluxes = [boundary["flux"] for boundary in summary["boundaries"].values()]
+                self.assertAlmostEqual(sum(fluxes) / min(fluxes), 0, delta=0.05)
+
+    def test_the_bifurcation_reaches_the_published_force(self):
+        summary = self.run_case(case=CASES / "bifurcation.toml")
+        self.assertEqual(summary["status"], "steady")
+        self.assertAlmostEqual(summary["boundaries"]["walls"]["force"][0] / 0.192, 1, delta=0.01)
+
+    def mesh(self, geometry, dimension):
+        subprocess.run(["gmsh", f"-{dimension}", geometry, "-o", self.folder / "made.msh", "-v", "1"], check=True)
+        return self.check("made.msh")
+
+    @needs_gmsh
+    def test_the_meshes_come_from_their_geometries(self):
+        for name in MEASURES:
+            kept = self.check(CASES / f"{name}.msh")
+            made = self.mesh(CASES / f"{name}.geo", kept["dimension"])
+            self.assertEqual((made["cells"], list(made["boundaries"])), (kept["cells"], list(kept["boundaries"])))
+            self.assertAlmostEqual(made["measure"], kept["measure"])
+
+    @needs_gmsh
+    def test_rotational_periodicity_is_measured_but_not_run(self):
+        self.write("sector.geo", (SOURCE / "tests/io/gmsh_data/sector.geo").read_text("utf-8") + """
+            Periodic Curve{3} = {-1} Rotate{{0, 0, 1}, {0, 0, 0}, Pi / 2};
+            Mesh.ElementOrder = 4;
+            """)
+        facts = self.mesh(self.folder / "sector.geo", 2)
+        self.assertFalse(facts["runnable"])
+        self.assertAlmostEqual(facts["measure"], 0.75 * math.pi, delta=1e-5)
+        self.write("case.toml", 'mesh = { file = "made.msh", order = 4 }\nfluid.viscosity = 1\ntime.end = 0.1\n' +
+                   "".join(f'boundary.{name}.type = "wall"\n' for name in facts["boundaries"]))
+        self.assertIn("rotation", self.gpav("run", "case.toml", status=2).stderr)
+        self.assertEqual(self.run_case(*sets("mesh.file_periodicity=false"))["energy"], 0)
+
+    def follow(self, page):
+        """Saves each block whose first line is a comment with a file name, and runs each block of commands."""
+        environment = {**os.environ, "PATH": os.path.dirname(GPAV) + os.pathsep + os.environ["PATH"]}
+        for language, content in blocks(page):
+            if language == "sh":
+                subprocess.run(["bash", "-ec", content], cwd=self.folder, env=environment, stdout=subprocess.DEVNULL,
+                               check=True)
+            elif name := re.match(r"(?://|#) (\w+\.\w+)\n", content):
+                self.write(name[1], content)
+
+    @needs_gmsh
+    def test_the_first_case(self):
+        self.follow("first-case.md")
+        summary = self.summary("post.out")
+        self.assertEqual((summary["status"], summary["trusted"]), ("steady", True))
+        stated = re.search(r"drag of ([0-9.]*[0-9])", (SOURCE / "docs/first-case.md").read_text("utf-8"))[1]
+        for out in ("post.out", "finer"):
+            self.assertAlmostEqual(self.summary(out)["boundaries"]["post"]["force"][0] / float(stated), 1, delta=0.005)
+
+    def test_the_reference(self):
+        self.follow("case-file.md")
+        self.assertTrue(self.summary("channel.out")["trusted"])
+
+
+if __name__ == "__main__":
+    unittest.main()
