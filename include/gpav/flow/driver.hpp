@@ -27,7 +27,11 @@ struct DriverOptions {
 template <std::size_t Dim>
 class Driver {
  public:
-  explicit Driver(AnyStepper<Dim>& stepper, const DriverOptions& options = {}) : stepper_(&stepper), options_(options) {
+  explicit Driver(AnyStepper<Dim>& stepper, const DriverOptions& options = {})
+      : stepper_(&stepper),
+        tolerance_(options.tolerance),
+        max_step_(options.max_step.value_or(stepper.options().end_time.value_or(HUGE_VAL) / 100)),
+        steady_tolerance_(options.steady_tolerance) {
     detail::require_positive("the tolerance of the automatic step", options.tolerance);
     detail::require_positive("the tolerance of the steady state", options.steady_tolerance);
     if (options.max_step) detail::require_positive("the largest time step", *options.max_step);
@@ -41,7 +45,7 @@ class Driver {
       throw InputError(detail::text("cannot step to time ", until, " from time ", stepper_->time()));
     }
     const StepReport report = control_ ? automatic_step(until) : fixed_step(until);
-    if (report.change * horizon() > options_.steady_tolerance * report.time_step || report.energy == 0) {
+    if (report.change * horizon() > steady_tolerance_ * report.time_step || report.energy == 0) {
       last_motion_ = report.time;
     }
     return report;
@@ -96,8 +100,7 @@ class Driver {
   [[nodiscard]] double horizon() const { return std::max(stepper_->time(), stepper_->scheme().settling_time()); }
 
   void start_control() {
-    const double largest = options_.max_step.value_or(stepper_->options().end_time.value_or(HUGE_VAL) / 100);
-    control_.emplace(stepper_->time_step(), options_.tolerance, largest);
+    control_.emplace(stepper_->time_step(), tolerance_, max_step_);
     forget_the_past();
   }
 
@@ -118,9 +121,12 @@ class Driver {
   StepReport automatic_step(double until) {
     // The host may have stepped or restarted the flow itself.
     if (state().steps != expected_steps_ || state().levels.count == 1) forget_the_past();
+    if (steps_taken_ == 0) control_->begin(until - stepper_->time());
+    using Action = detail::StepControl::Action;
     for (;;) {
       const StepReport report = even_step(until);
-      if (control_->judge(report, ++age_) == detail::StepControl::Action::go_on) {
+      const Action action = control_->judge(report, ++age_);
+      if (action == Action::go_on) {
         expected_steps_ = report.step;
         if (report.step >= newer_.steps + steps_between_copies && control_->calm()) {
           std::swap(older_, newer_);
@@ -128,7 +134,7 @@ class Driver {
         }
         return report;
       }
-      state() = older_;
+      state() = action == Action::go_back ? older_ : newer_;
       forget_the_past();
     }
   }
@@ -149,7 +155,9 @@ class Driver {
   }
 
   AnyStepper<Dim>* stepper_;
-  DriverOptions options_;
+  double tolerance_;
+  double max_step_;
+  double steady_tolerance_;
   std::optional<detail::StepControl> control_;
   /// States to go back to. The older one is from before any damage that has gone unseen.
   detail::FlowState older_;

@@ -34,12 +34,13 @@ class Monitor {
   void observe(const StepReport& report) {
     xi_min_ = std::min(xi_min_, report.xi);
     if (grace_ > 0) {
---grace_;
-return;
-}
-if (++steps_ > starting_steps) {
-      time_error_ += (report.time_error - time_error_) / 16;
-      local_time_error_ += (report.local_time_error - local_time_error_) / 16;
+      --grace_;
+      return;
+    }
+    if (++steps_ > starting_steps) {
+      // The caps let a single jump in the data pass, which no step would resolve.
+      time_error_ += (std::min(report.time_error, 4 * highest_time_error) - time_error_) / 16;
+      local_time_error_ += (std::min(report.local_time_error, 3 * highest_local_time_error) - local_time_error_) / 16;
     }
     if (steps_ == 1 || (steps_ > 2 && report.local_time_error < 0.02)) calm_cfl_ = report.cfl;
     const bool rough = time_error_ > highest_time_error || local_time_error_ > highest_local_time_error;
@@ -98,7 +99,7 @@ if (++steps_ > starting_steps) {
   void visit(Archive& archive, const std::string& prefix) {
     archive.number(prefix + "steps", steps_);
     archive.number(prefix + "grace", grace_);
-archive.number(prefix + "xi_min", xi_min_);
+    archive.number(prefix + "xi_min", xi_min_);
     archive.number(prefix + "time_error", time_error_);
     archive.number(prefix + "local_time_error", local_time_error_);
     archive.number(prefix + "calm_cfl", calm_cfl_);
@@ -127,7 +128,7 @@ archive.number(prefix + "xi_min", xi_min_);
   }
 
   std::size_t steps_ = 0;
-std::size_t grace_ = 0;
+  std::size_t grace_ = 0;
   double xi_min_ = 1;
   /// Running means.
   double time_error_ = 0;

@@ -76,12 +76,19 @@ class Scaling {
     return largest;
   }
 
+  /// An opening adds the inertia of a layer of fluid nu D0 thick, which must be thin if pressures drive the flow or it
+  /// pulsates. With only a steady inflow it may be thick, which lets a viscous flow take far larger steps.
+  void choose_layer(const Drive& drive, bool steady) {
+    const bool harmless = steady && drive.boundary_speed > 0 && drive.pressure_difference == 0 && drive.body_force == 0;
+    layer_ = harmless ? width_ / 2 : length_ / 3000;
+  }
+
   /// With nothing to drive the flow, any scale will do, and viscosity gives one.
   [[nodiscard]] Scales scales(double speed, const StepperOptions& options) const {
     const double velocity = options.velocity_scale.value_or(speed > 0 ? speed : viscosity_ / length_);
-    // An opening adds the inertia of a layer of fluid nu D0 thick, which in a slow flow must be kept thin.
+
     return {.velocity = velocity,
-            .d0 = options.d0.value_or(std::min(1 / velocity, 1e-3 * length_ / viscosity_)),
+            .d0 = options.d0.value_or(std::min(1 / velocity, layer_ / viscosity_)),
             .c0 = options.c0.value_or(velocity * velocity * volume_ / 40),
             .length = length_};
   }
@@ -92,6 +99,7 @@ class Scaling {
   double length_ = 0;
   /// For a long channel, its height.
   double width_ = 0;
+  double layer_ = 0;
 };
 
 }  // namespace detail

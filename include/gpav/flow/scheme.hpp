@@ -137,8 +137,8 @@ StepReport Scheme<Dim>::step(double time_step, Clock arrival) {
     throw_first(grid().communicator(), open_boundary.take_failure());
     throw SolverError(text("step ", state.steps + 1, ", to time ", arrival.time, ", failed: ", error.what()));
   }
-  watch(report);
   follow_drive();
+  watch(report);
   return report;
 }
 
@@ -195,6 +195,7 @@ void Scheme<Dim>::follow_drive() {
   if (speed <= 2 * state.speed) return;
   const double old_c0 = scales().c0;
   state.speed = speed;
+  state.monitor.outgrow();
   state.auxiliary.shift(scales().c0 - old_c0);
 }
 
@@ -219,6 +220,7 @@ Scheme<Dim>::Scheme(const Mesh<Dim>& mesh, ElementOrder<Dim> order, const Proble
   state.speed = std::max(largest_speed(), scaling.speed_ahead(forcing, horizon));
   forcing.evaluate(0);
   state.speed = std::max(state.speed, scaling.speed(forcing.drive()));
+  scaling.choose_layer(forcing.drive(), forcing.steady());
   pressure_solver = for_pressure(pressure_matrix(space, forcing, viscosity, scales()), {parts.second + 1, 1});
   velocity_solver = for_velocity(velocity_matrix(space, forcing), {parts.second + 1, Dim});
   std::fill_n(state.pressure[0], space.size(), forcing.reference_head());

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #include "gpav/core/archive.hpp"
 #include "gpav/flow/monitor.hpp"
@@ -17,12 +18,15 @@ namespace gpav::detail {
 /// learnt: it rises while the steps are calm, and is set below the value at which they turned rough.
 class StepControl {
  public:
-  enum class Action : std::uint8_t { go_on, go_back };
+  /// A sudden error needs only a recent state, and an instability one from before it grew.
+  enum class Action : std::uint8_t { go_on, go_back_a_little, go_back };
 
   StepControl(double first_step, double tolerance, double max_step)
-      : tolerance_(tolerance), max_step_(max_step), step_(std::min(first_step, max_step)), min_step_(step_ * 1e-4) {}
+      : tolerance_(tolerance), max_step_(max_step), step_(std::min(first_step, max_step)), min_step_(step_ * 1e-3) {}
 
   [[nodiscard]] double step() const { return step_; }
+  /// Leaves room to judge the first steps before the first output.
+  void begin(double time_to_output) { step_ = std::min(step_, std::max(min_step_, time_to_output / 16)); }
   /// Whether the present state is fit to come back to.
   [[nodiscard]] bool calm() const { return rough_steps_ == 0; }
 
@@ -30,26 +34,31 @@ class StepControl {
   Action judge(const StepReport& report, std::size_t age) {
     ++credit_;
     ++since_failure_;
-    unchanged_ = report.time_step == std::exchange(last_step_, report.time_step) ? unchanged_ + 1 : 0;
+    const bool changed = std::abs(report.time_step / std::exchange(last_step_, report.time_step) - 1) > 0.05;
+    unchanged_ = changed ? 0 : unchanged_ + 1;
     if (report.time > retry_until_) retry_step_ = 0;
-    const bool can_shrink = report.time_step > min_step_;
+    const bool can_shrink = step_ > min_step_;
     if (report.xi < xi_floor_ && can_shrink && retry_for_xi(report)) return Action::go_back;
-    if (age <= Monitor::starting_steps) {
-      calm_cfl_ = age == 1 ? report.cfl : calm_cfl_;
-      return Action::go_on;
-    }
-    if (unstable(report) && can_shrink) {
+    const double for_error = report.time_step * 0.85 * std::cbrt(tolerance_ / std::max(report.time_error, 1e-300));
+    const double for_cfl = report.time_step * cfl_limit_ / std::max(report.cfl, 1e-300);
+    if (age == 1) calm_cfl_ = report.cfl;
+    if (age > Monitor::starting_steps && unstable(report) && can_shrink) {
       back_off(report, 0.8);
       return Action::go_back;
     }
-
-    const double for_error = report.time_step * 0.85 * std::cbrt(tolerance_ / std::max(report.time_error, 1e-300));
-    const double for_cfl = report.time_step * cfl_limit_ / std::max(report.cfl, 1e-300);
-    if (report.time_error > 1.5 * tolerance_ && can_shrink && held_ >= 3) {
+    // Just after a start or a change of the step, only a gross error means anything.
+    const bool jolted = std::min(age - 1, unchanged_) < Monitor::starting_steps;
+    if (report.time_error > (jolted ? 0.04 : 8 * tolerance_) && age > 4 && can_shrink) {
       change_to(std::max(for_error, report.time_step / 8));
-      return report.time_error > 8 * tolerance_ ? Action::go_back : Action::go_on;
+      hold_until_ = report.time;
+      return std::exchange(rough_steps_, 0) > 1 ? Action::go_back : Action::go_back_a_little;
     }
-    if (report.cfl > 1.2 * cfl_limit_ && can_shrink && calm() && held_ >= 3) {
+    if (jolted) return Action::go_on;
+    if (report.time_error > 1.5 * tolerance_ && can_shrink) {
+      change_to(for_error);
+      return Action::go_on;
+    }
+    if (report.cfl > 1.2 * cfl_limit_ && can_shrink && calm()) {
       change_to(0.95 * for_cfl);
       return Action::go_on;
     }
@@ -63,6 +72,9 @@ class StepControl {
     archive.number("control/step", step_);
     archive.number("control/min_step", min_step_);
     archive.number("control/cfl_limit", cfl_limit_);
+    archive.number("control/ceiling", ceiling_);
+    archive.number("control/hold_until", hold_until_);
+    archive.number("control/first_rough_error", first_rough_error_);
     archive.number("control/calm_cfl", calm_cfl_);
     archive.number("control/for_error", for_error_);
     archive.number("control/for_cfl", for_cfl_);
@@ -98,8 +110,9 @@ class StepControl {
     }
     const bool rough = report.roughness > 0.55 && error > std::max(1e-6, 2 * quiet_error_);
     rough_steps_ = rough ? rough_steps_ + 1 : 0;
+    if (rough_steps_ == 1) first_rough_error_ = error;
     if (!rough && error < 0.05) calm_cfl_ = report.cfl;
-    return (rough_steps_ >= 4 && error > std::max(1e-4, 4 * quiet_error_) && report.cfl > 0.2) ||
+    return (rough_steps_ >= 4 && error > std::max({1e-4, 4 * quiet_error_, 1.5 * first_rough_error_})) ||
            (error > 0.05 && report.cfl > 0.5);
   }
 
@@ -110,6 +123,7 @@ class StepControl {
     if (retry_step_ > 0 && follows) {
       xi_floor_ = 1 - 4 * (1 - xi_floor_);
       cfl_limit_ = retry_limit_;
+      ceiling_ = std::max(ceiling_, retry_step_);
       change_to(std::exchange(retry_step_, 0));
       return false;
     }
@@ -121,7 +135,12 @@ class StepControl {
   }
 
   void back_off(const StepReport& report, double factor) {
-    cfl_limit_ = std::max(0.2, std::min(cfl_limit_, std::max(factor, 0.85) * calm_cfl_));
+    // In a slow, viscous flow it is the explicit terms of the open boundaries that limit the step.
+    if (calm_cfl_ > 0.2) {
+      cfl_limit_ = std::max(0.2, std::min(cfl_limit_, std::max(factor, 0.85) * calm_cfl_));
+    } else {
+      ceiling_ = 0.8 * report.time_step;
+    }
     patience_ = std::max<std::size_t>(1000, 2 * std::min(patience_, since_failure_));
     since_failure_ = 0;
     rough_steps_ = 0;
@@ -131,7 +150,7 @@ class StepControl {
   /// Doubling repays its factorization at once. Smaller gains wait for credit.
   void consider_growth(const StepReport& report) {
     ++held_;
-    if (held_ % short_window != 0 || !calm() || retry_step_ > 0) return;
+    if (held_ % short_window != 0 || !calm() || retry_step_ > 0 || report.time < hold_until_) return;
     const bool window_over = held_ % long_window == 0;
     // Once the limit is known, a flow that has nearly come to rest is not jolted to test it again.
     const bool may_probe = patience_ == 0 || (since_failure_ > patience_ && report.time_error > 1e-8);
@@ -140,7 +159,8 @@ class StepControl {
       cfl_limit_ *= rise;
       for_cfl_ *= rise;
     }
-    const double allowed = std::min({for_error_, for_cfl_, max_step_, 4 * step_});
+    if (window_over && may_probe && ceiling_ < 1.2 * step_) ceiling_ *= 1.12;
+    const double allowed = std::min({ceiling_, for_error_, for_cfl_, max_step_, 4 * step_});
     if (allowed >= 2 * step_ || (allowed >= 1.1 * step_ && credit_ >= price && window_over)) change_to(allowed);
     if (window_over) for_error_ = for_cfl_ = HUGE_VAL;
   }
@@ -158,6 +178,10 @@ class StepControl {
   /// Data with a jump in time has an error that no step removes.
   double min_step_;
   double cfl_limit_ = 0.8;
+  double ceiling_ = HUGE_VAL;
+  /// The step does not grow before it has passed the error that shrank it.
+  double hold_until_ = 0;
+  double first_rough_error_ = 0;
   /// The CFL number before any instability inflated it.
   double calm_cfl_ = 0;
   /// The largest steps that the present window allows.
@@ -165,7 +189,7 @@ class StepControl {
   double for_cfl_ = HUGE_VAL;
   /// A slow mean of the local error, against which growth shows.
   double quiet_error_ = 0;
-  double last_step_ = 0;
+  double last_step_ = HUGE_VAL;
   std::size_t unchanged_ = 0;
   double xi_floor_ = 0.99;
   /// During a retry for xi: the step and the limit before it, and when it counts as a success.

@@ -7,6 +7,7 @@
 #include <limits>
 #include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "gpav/core/threads.hpp"
@@ -93,8 +94,8 @@ class Dissector {
     };
     for (std::size_t d = 0; d < Dim + 2; ++d) {
       const Vec<Dim> direction = sweep_direction(d);
-      std::stable_sort(sweep.begin(), sweep.end(), [&](std::size_t a, std::size_t b) {
-        return dot(direction, centres_[a]) < dot(direction, centres_[b]);
+      std::sort(sweep.begin(), sweep.end(), [&](std::size_t a, std::size_t b) {
+        return std::pair(dot(direction, centres_[a]), a) < std::pair(dot(direction, centres_[b]), b);
       });
       consider();
     }

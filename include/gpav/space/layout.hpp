@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <limits>
 #include <memory>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -103,15 +104,15 @@ class Layout {
     for (std::size_t cell = 0; cell < mesh_.cell_count(); ++cell) {
       for (const Index vertex : vertices(cell)) (is_ours(cell) ? ours : theirs)[vertex] = true;
     }
+    std::vector<std::size_t> inner;
     for (const std::size_t cell : dissection_.order) {
-      if (is_ours(cell)) cells_.push_back(cell);
+      if (is_ours(cell)) (touches(cell, theirs) ? cells_ : inner).push_back(cell);
       if (!is_ours(cell) && touches(cell, ours)) foreign_.push_back(cell);
     }
-    const auto inner =
-        std::stable_partition(cells_.begin(), cells_.end(), [&](std::size_t cell) { return touches(cell, theirs); });
+    cells_.insert(cells_.end(), inner.begin(), inner.end());
     local_.assign(mesh_.cell_count(), elsewhere);
     for (std::size_t i = 0; i < cells_.size(); ++i) local_[cells_[i]] = i;
-    return static_cast<std::size_t>(inner - cells_.begin());
+    return cells_.size() - inner.size();
   }
 
   /// Threads take batches in turn from their own share. A phase ends when one can take no more, so it is balanced.
