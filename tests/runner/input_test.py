@@ -66,6 +66,7 @@ MISTAKES = [
     ("[[2, 0.5]]", "[[2, 0.5], [2, 1.5]]", "case.toml:33: output.probes[1]", "outside"),
     ("[[2, 0.5]]", "[2, 0.5]", "case.toml:33: output.probes[0]", "list"),
     ("[initial]", '[initial]\ncheckpoint = "absent"', "case.toml:12: initial.checkpoint", "absent"),
+    ("[initial]", '[initial]\ncheckpoint = "case.toml"', "case.toml:12: initial.checkpoint"),
     ("[output]", "[scheme]\ntheta = 1\n[output]", "case.toml:33: scheme.theta", "generalized"),
     ("[output]", "[output]\nslice = { z = 0 }", "case.toml:33: output.slice", "3-D"),
 ]

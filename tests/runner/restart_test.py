@@ -49,7 +49,8 @@ class RestartTest(CommandTest):
             self.run_case(*settings, "--restart")
             self.assert_close(self.history()["force_x:y_min"], self.history("whole")["force_x:y_min"], 1e-6)
             self.assertEqual(self.field_times(), [0, 0.25, 0.5, 0.75, 1])
-        self.assert_close(*(self.summary(out)["boundaries"]["y_min"]["force_rms"] for out in ("whole", "case.out")), 1e-6)
+        whole, pieced = (self.summary(out)["boundaries"]["y_min"]["force_rms"] for out in ("whole", "case.out"))
+        self.assert_close(pieced, whole, 1e-6)
 
     def test_a_restart_tells_of_forgotten_overrides(self):
         self.run_case(*sets("constants.U=1.49", "time.end=0.1"))

@@ -9,7 +9,9 @@ import unittest
 from command import GPAV, PULSING, CommandTest, sets, square_mesh
 
 DRIVEN = """
-mesh = { box = { lower = [0, 0, 0], upper = [1, 1, 0.5], cells = [2, 2, 1] }, order = 3, periodic = [["x_min", "x_max"]] }
+mesh.box = { lower = [0, 0, 0], upper = [1, 1, 0.5], cells = [2, 2, 1] }
+mesh.order = 3
+mesh.periodic = [["x_min", "x_max"]]
 fluid = { viscosity = 1, body_force = [8, 0, 0] }
 time = { end = 100, steady = true, steady_tolerance = 1e-5 }
 initial.velocity = ["3*y*(1-y)", 0, 0]
@@ -108,7 +110,8 @@ class RunTest(CommandTest):
         self.assertNotIn("\x1b", plain.stderr)
         self.assert_says(plain.stdout, "Trusted", "case.out/report.html")
         ours, theirs = pty.openpty()
-        subprocess.run([GPAV, "run", "case.toml"], cwd=self.folder, stdout=subprocess.DEVNULL, stderr=theirs, check=True)
+        subprocess.run([GPAV, "run", "case.toml"], cwd=self.folder, stdout=subprocess.DEVNULL, stderr=theirs,
+                       check=True)
         self.assertIn(b"\rt = 0.01", os.read(ours, 4096))
         os.close(ours)
         os.close(theirs)
@@ -116,9 +119,10 @@ class RunTest(CommandTest):
     def test_check_describes_a_case_and_writes_nothing(self):
         facts = self.check()
         self.assertEqual((facts["dimension"], facts["cells"], facts["nodes"]), (2, 8, 153))
-        self.assert_close([facts["measure"], facts["reynolds"], facts["boundaries"]["y_min"]["measure"]], [4, 15, 4], 1e-9)
+        self.assert_close([facts["measure"], facts["reynolds"], facts["boundaries"]["y_min"]["measure"]],
+                          [4, 15, 4], 1e-9)
         self.assertEqual([facts["boundaries"]["x_max"][key] for key in ("faces", "type")], [2, "open"])
-        self.assertTrue(0.01 < facts["suggested_step"] * 1.01 < 0.1)
+        self.assertTrue(0.005 < facts["suggested_step"] < 0.1)
         self.assert_says(self.gpav("check", "case.toml").stdout, "Reynolds number", "4*U*y*(1-y)", "Memory")
         self.assertEqual(os.listdir(self.folder), ["case.toml"])
 

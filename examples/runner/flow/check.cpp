@@ -30,13 +30,9 @@ void check_mesh(const Request& request, const gpav::Communicator& world, Console
 
 template <std::size_t Dim>
 void check_case(Setup<Dim>& setup, const Request& request, Console& console) {
-  const gpav::AnyStepper<Dim> stepper = setup.make_stepper(Purpose::inspection);
-  setup.survey(stepper);
+  setup.survey(setup.make_stepper(Purpose::inspection));
+  if (setup.settings.initial_checkpoint) static_cast<void>(setup.checkpoint_velocity());
   const CaseFacts& facts = setup.facts;
-  gpav::collectively(stepper.space().communicator(), [&] {
-    const auto& start = setup.settings.initial_checkpoint;
-    if (start && !std::ifstream(start->value)) start->place.refuse("cannot read '", start->value.string(), "'");
-  });
   console.say(request.json ? case_json(setup.settings, facts)
                            : cat(request.file.string(), '\n', describe(facts.mesh, facts.conditions), '\n',
                                  as_text(settings_table(setup.settings, facts)), "\nThe case is ready to run."));

@@ -25,16 +25,8 @@ void on_first_rank(const gpav::Communicator& world, const Work& work) {
 /// Only the velocity is taken from another run's checkpoint: the time, the verdict and the step start anew.
 template <std::size_t Dim>
 gpav::AnyStepper<Dim> starting_stepper(const Setup<Dim>& setup, bool restart) {
-  const auto& start = setup.settings.initial_checkpoint;
-  if (!start || restart) return setup.make_stepper(Purpose::stepping);
-  gpav::Field given;
-  try {
-    gpav::AnyStepper<Dim> donor = setup.make_stepper(Purpose::inspection);
-    gpav::load_checkpoint(start->value.string(), donor);
-    given = donor.velocity_field();
-  } catch (const gpav::Error& error) {
-    start->place.refuse(error.what());
-  }
+  if (!setup.settings.initial_checkpoint || restart) return setup.make_stepper(Purpose::stepping);
+  const gpav::Field given = setup.checkpoint_velocity();
   gpav::AnyStepper<Dim> stepper = setup.make_stepper(Purpose::stepping);
   auto velocity = stepper.velocity();
   for (std::size_t d = 0; d < Dim; ++d) {

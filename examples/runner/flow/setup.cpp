@@ -1,5 +1,5 @@
-#include <functional>
-#include <numeric>
+#include <algorithm>
+#include <gpav/io/checkpoint.hpp>
 #include <optional>
 
 #ifdef GPAV_WITH_MPI
@@ -99,8 +99,9 @@ AnySetup read_and_fit(const Request& request, CaseFacts facts) {
     // Before the box is built, since that alone may not fit.
     const std::size_t dimension = box->cells.size();
     dimension == 2 ? void(find_order<2>(settings.mesh.order)) : void(find_order<3>(settings.mesh.order));
-    plan_memory(settings, dimension,
-                std::accumulate(box->cells.begin(), box->cells.end(), 1.0, std::multiplies<double>()), facts);
+    double cells = 1;
+    for (const std::size_t count : box->cells) cells *= static_cast<double>(count);
+    plan_memory(settings, dimension, cells, facts);
   }
   return std::visit([&](const auto& mesh) { return fit(settings, mesh, facts); }, load_mesh(settings.mesh));
 }
@@ -193,6 +194,18 @@ void Setup<Dim>::survey(const gpav::AnyStepper<Dim>& stepper) {
     for (std::size_t i = 0; i < points.size(); ++i) points[i] = space.position(i);
     largest_value(settings.body_force.value, points, settings.time.end);
   });
+}
+
+template <std::size_t Dim>
+gpav::Field Setup<Dim>::checkpoint_velocity() const {
+  const auto& [path, place] = settings.initial_checkpoint.value();
+  gpav::AnyStepper<Dim> donor = make_stepper(Purpose::inspection);
+  try {
+    gpav::load_checkpoint(path.string(), donor);
+  } catch (const gpav::Error& error) {
+    place.refuse(error.what());
+  }
+  return donor.velocity_field();
 }
 
 template struct Setup<2>;

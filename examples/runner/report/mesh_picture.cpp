@@ -85,7 +85,7 @@ std::string draw(std::vector<Shape> shapes, bool solid) {
   const Axis x{box.lower[0], box.upper[0], 64, 64 + scale * size[0]};
   const Axis y{box.lower[1], box.upper[1], 10 + scale * size[1], 10};
   if (solid) {
-    std::ranges::stable_sort(shapes, {}, [](const Shape& shape) {
+    std::ranges::sort(shapes, {}, [](const Shape& shape) {
       return shape.outline[0][2] + shape.outline[shape.outline.size() / 2][2];
     });
   }
