@@ -9,6 +9,7 @@
 #include "gpav/io/checkpoint.hpp"
 #include "gpav/io/csv.hpp"
 #include "gpav/io/field_series.hpp"
+#include "gpav/io/gmsh.hpp"
 #include "gpav/io/history.hpp"
 #include "gpav/io/vtu.hpp"
 #include "gpav/mesh/block_shapes.hpp"

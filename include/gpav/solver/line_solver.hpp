@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <map>
 #include <utility>
@@ -25,14 +26,22 @@ class LineSolver {
 
     Links links;
     const CellMatrix<Dim> entries(grid());
+    Field own = grid().field();
     const Field diagonal = grid().sum_over_cells([&](std::size_t cell, std::size_t q) {
-      double sum = 0;
-      for (std::size_t axis = 0; axis < Dim; ++axis) {
-        sum += axis == thin_axes[cell] ? add_links(cell, q, axis, links) : entries.diagonal(cell, q, axis);
-      }
+      const double along = thin_axes[cell] < Dim ? add_links(cell, q, thin_axes[cell], links) : 0;
+      own[0][grid().node(cell, q)] += along;
+      double sum = along;
+      for (std::size_t axis = 0; axis < Dim; ++axis)
+        sum += axis == thin_axes[cell] ? 0 : entries.diagonal(cell, q, axis);
       return sum;
     });
-    trace(choose(links), diagonal);
+
+    // Ranks that share a line each solve the whole of it and add their share. A line that crosses ranks is cut.
+    Field shares = own;
+    grid().sum_over_ranks(shares);
+    for (std::size_t i = 0; i < grid().size(); ++i) shares[0][i] = own[0][i] > 0 ? own[0][i] / shares[0][i] : 0;
+    for (auto& [ends, link] : links) link /= std::max(shares[0][ends.first], shares[0][ends.second]);
+    trace(choose(links), diagonal, shares);
   }
 
   /// Factors W T W, where T is the tridiagonal matrix and W holds the weights that the caller applies on both sides.
@@ -45,12 +54,13 @@ class LineSolver {
       point.carry = point.link / pivot;
       pivot = point.diagonal + reaction - point.carry * point.link;
       point.inverse_pivot = damping / pivot;
-      point.scale = 1 / weights[point.node];
+      point.scale = std::sqrt(point.share) / weights[point.node];
     }
   }
 
   void add_solution(ConstColumns r, Columns z) {
-    if (points_.empty()) return;
+    if (starts_.empty()) return;
+    grid().clear_borrowed(z);
     grid().for_shares(starts_.size() - 1, [&](Range lines, Batch*) {
       const std::size_t first = starts_[lines.begin];
       const std::size_t last = starts_[lines.end];
@@ -69,6 +79,7 @@ class LineSolver {
         }
       }
     });
+    grid().sum_over_ranks(z);
   }
 
  private:
@@ -87,6 +98,7 @@ class LineSolver {
     /// The strength of the link to the point before, zero at the start of a line.
     double link = 0;
     double diagonal = 0;
+    double share = 1;
     double carry = 0;
     double inverse_pivot = 0;
     double scale = 0;
@@ -119,13 +131,11 @@ class LineSolver {
     return before + after;
   }
 
-  /// The strongest links that form no fork and no loop. Lines end at fixed nodes and where another rank begins.
+  /// The strongest links that form no fork and no loop. Lines end at fixed nodes .
   [[nodiscard]] std::map<Index, std::vector<Neighbour>> choose(const Links& links) const {
     std::vector<bool> barred(grid().size());
     for (const Index node : matrix_->constraints().fixed()) barred[node] = true;
-    for (const SharedNodes& shared : grid().numbering().shared) {
-      for (const Index node : shared.nodes) barred[node] = true;
-    }
+
     std::multimap<double, std::pair<Index, Index>> by_strength;
     for (const auto& [ends, link] : links) by_strength.emplace(-link, ends);
     std::map<Index, std::vector<Neighbour>> neighbours;
@@ -142,12 +152,13 @@ class LineSolver {
     return neighbours;
   }
 
-  void trace(std::map<Index, std::vector<Neighbour>> neighbours, const Field& diagonal) {
+  void trace(std::map<Index, std::vector<Neighbour>> neighbours, const Field& diagonal, const Field& shares) {
     for (auto& [end, adjacent] : neighbours) {
       if (adjacent.size() != 1) continue;
       starts_.push_back(points_.size());
       for (Neighbour at{end, 0};;) {
-        points_.push_back({.node = at.node, .link = at.link, .diagonal = diagonal[0][at.node]});
+        points_.push_back(
+            {.node = at.node, .link = at.link, .diagonal = diagonal[0][at.node], .share = shares[0][at.node]});
         const std::vector<Neighbour> onward = std::exchange(neighbours[at.node], {});
         if (onward.empty()) break;
         std::erase_if(neighbours[onward[0].node],
