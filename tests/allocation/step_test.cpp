@@ -1,0 +1,74 @@
+#include <atomic>
+#include <cerrno>
+#include <cstddef>
+#include <gpav/gpav.hpp>
+
+#include "support/catch.hpp"
+#include "support/fields.hpp"
+
+// Counting in malloc itself also sees what OpenBLAS and OpenMP take.
+#ifdef __GLIBC__
+
+namespace {
+std::atomic<std::size_t> allocations{0};
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming,
+// readability-inconsistent-declaration-parameter-name)
+extern "C" {
+void* __libc_malloc(std::size_t);
+void* __libc_calloc(std::size_t, std::size_t);
+void* __libc_memalign(std::size_t, std::size_t);
+
+void* malloc(std::size_t size) noexcept { return ++allocations, __libc_malloc(size); }
+void* calloc(std::size_t count, std::size_t size) noexcept { return ++allocations, __libc_calloc(count, size); }
+void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
+  return ++allocations, __libc_memalign(alignment, size);
+}
+int posix_memalign(void** memory, std::size_t alignment, std::size_t size) noexcept {
+  *memory = aligned_alloc(alignment, size);
+  return *memory == nullptr ? ENOMEM : 0;
+}
+}
+// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming,
+// readability-inconsistent-declaration-parameter-name)
+
+namespace {
+
+using namespace gpav;
+
+template <SolverPolicy<2> Solver>
+void check_steps(std::size_t threads, double d0) {
+  Problem<2> problem = test::channel_problem(0.01);
+  problem.set_slip("y_max");
+  problem.set_open("x_max", [](const Vec<2>&, double t) { return t; });
+  problem.set_body_force([](const Vec<2>& x, double t) { return t * x; });
+  const std::size_t at_first = allocations;
+  Stepper<2, 4, BasicH, Solver> stepper(box_mesh<2>({.upper = {4, 1}, .cells = {8, 8}}), problem,
+                                        {.time_step = 0.001, .d0 = d0, .parallel = {.threads = threads}});
+  REQUIRE(allocations > at_first);
+
+  // The first and second steps, and the change of the step, each factor the matrix anew.
+  const std::size_t before = allocations;
+  test::take_steps(stepper, 40);
+  stepper.set_time_step(0.002);
+  test::take_steps(stepper, 5);
+  const std::size_t after = allocations;
+  CHECK(after == before);
+}
+
+TEST_CASE("A step allocates nothing") {
+  for (const std::size_t threads : {1U, 2U}) {
+    check_steps<Direct>(threads, 1);
+    check_steps<Direct>(threads, 0);
+    check_steps<ConjugateGradient<>>(threads, 1);
+  }
+}
+
+}  // namespace
+
+#else
+
+TEST_CASE("A step allocates nothing") { GPAV_SKIP("counting allocations needs the GNU C library"); }
+
+#endif
