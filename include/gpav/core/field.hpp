@@ -6,6 +6,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "gpav/core/large_array.hpp"
 #include "gpav/core/simd.hpp"
 #include "gpav/core/vec.hpp"
 
@@ -56,7 +57,7 @@ class Field {
  private:
   std::size_t nodes_ = 0;
   std::size_t columns_ = 0;
-  std::vector<detail::Batch> storage_;
+  detail::LargeArray<detail::Batch> storage_;
 };
 
 namespace detail {

@@ -13,7 +13,7 @@ namespace gpav::detail {
 
 /// Asks for huge pages for arrays of several megabytes. Streaming them else waits on address translation.
 template <class T>
-  requires std::is_trivial_v<T>
+  requires std::is_trivially_destructible_v<T>
 struct HugePageAllocator {
   using value_type = T;
   static constexpr std::size_t page = std::size_t{2} << 20U;

@@ -42,4 +42,14 @@ constexpr std::size_t batches_for(std::size_t count) { return (count + lanes - 1
 /// Asks for the cache line at `address` ahead of its use.
 inline void prefetch(const void* address) { __builtin_prefetch(address, 0, 2); }
 
+/// Memory that is fetched a few cache lines at a time while a kernel computes, so that the two overlap.
+struct Lookahead {
+  const char* next = nullptr;
+  std::size_t lines_at_a_time = 0;
+
+  void advance() {
+    for (std::size_t line = 0; line < lines_at_a_time; ++line, next += 64) prefetch(next);
+  }
+};
+
 }  // namespace gpav::detail

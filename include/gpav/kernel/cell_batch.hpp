@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 #include "gpav/core/simd.hpp"
 #include "gpav/core/vec.hpp"
@@ -16,11 +17,26 @@ constexpr std::size_t symmetric_index(std::size_t r, std::size_t s) {
   return symmetric_size(std::max(r, s)) + std::min(r, s);
 }
 
+/// Sorts the points of a cell with n along each axis: the inner ones first, then face by face, edge by edge and the
+/// vertices. Nodes are numbered in this order, so that a neighbour finds a whole face in a few cache lines.
+template <std::size_t Dim>
+constexpr void sort_points(std::size_t n, std::span<std::uint16_t> points) {
+  const auto entity = [n](std::size_t q) {
+    std::size_t code = 0;
+    for (const std::size_t i : grid_position<Dim>(q, n)) code = 3 * code + (i == 0 ? 1 : i == n - 1 ? 2 : 0);
+    return code;
+  };
+  std::array<std::size_t, power(3, Dim) + 1> next{};
+  for (std::size_t q = 0; q < points.size(); ++q) ++next[entity(q) + 1];
+  for (std::size_t code = 1; code < next.size(); ++code) next[code] += next[code - 1];
+  for (std::size_t q = 0; q < points.size(); ++q) points[next[entity(q)]++] = static_cast<std::uint16_t>(q);
+}
+
 /// What a kernel knows of `lanes` cells. Lanes without a cell repeat another lane's nodes with zero metric terms.
 struct CellBatch {
-  /// For each point of the cell, the node of each lane.
+  /// For each point of the cell, in the order of `sort_points`, the node of each lane.
   const Index* nodes = nullptr;
-  /// Whether the nodes of an inner point are consecutive across the lanes, as they are unless a lane is empty.
+  /// Whether the inner nodes are consecutive, across the lanes and then the points, as they are unless a lane is empty.
   bool full = false;
   /// 1 if the metric terms below are given at every point, and 0 if one set serves the whole cell.
   std::size_t varying = 1;
@@ -36,37 +52,29 @@ struct Transfer {
   static constexpr std::size_t points = power(N, Dim);
   static constexpr std::size_t inner_points = power(N - 2, Dim);
 
-  /// The inner points, then those on the cell's surface.
   static constexpr auto order = [] {
     std::array<std::uint16_t, points> result{};
-    std::size_t inner = 0;
-    std::size_t outer = inner_points;
-    for (std::size_t q = 0; q < points; ++q) {
-      bool inside = true;
-      for (const std::size_t i : grid_position<Dim>(q, N)) inside = inside && i > 0 && i < N - 1;
-      result[inside ? inner++ : outer++] = static_cast<std::uint16_t>(q);
-    }
+    sort_points<Dim>(N, result);
     return result;
   }();
 
   [[gnu::noinline]] static void gather(const CellBatch& cells, const double* field, Batch* values) {
     const Index* nodes = cells.nodes;
     const std::size_t direct = cells.full ? inner_points : 0;
-    for (std::size_t k = 0; k < direct; ++k) values[order[k]] = load(field + nodes[order[k] * lanes]);
-    for (std::size_t k = direct; k < points; ++k) values[order[k]] = gather_lanes(field, nodes + order[k] * lanes);
+    const double* inner = field + nodes[0];
+    for (std::size_t k = 0; k < direct; ++k) values[order[k]] = load(inner + k * lanes);
+    for (std::size_t k = direct; k < points; ++k) values[order[k]] = gather_lanes(field, nodes + k * lanes);
   }
 
   [[gnu::noinline]] static void scatter_add(const CellBatch& cells, const Batch* values, double* field) {
     const Index* nodes = cells.nodes;
     const std::size_t direct = cells.full ? inner_points : 0;
-    for (std::size_t k = 0; k < direct; ++k) {
-      double* to = field + nodes[order[k] * lanes];
-      store(to, load(to) + values[order[k]]);
-    }
+    double* inner = field + nodes[0];
+    for (std::size_t k = 0; k < direct; ++k) store(inner + k * lanes, load(inner + k * lanes) + values[order[k]]);
     for (std::size_t k = direct; k < points; ++k) {
-      const std::size_t q = order[k];
+      const double* value = lanes_of(values[order[k]]);
 #pragma GCC unroll 8
-      for (std::size_t lane = 0; lane < lanes; ++lane) field[nodes[q * lanes + lane]] += lanes_of(values[q])[lane];
+      for (std::size_t lane = 0; lane < lanes; ++lane) field[nodes[k * lanes + lane]] += value[lane];
     }
   }
 };

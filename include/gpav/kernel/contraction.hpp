@@ -78,14 +78,17 @@ template <Form Kind, std::size_t In, std::size_t Out, std::size_t Stride, Write 
 /// Applies a folded matrix along the middle axis of an array of shape (Outer, In, Inner).
 /// Kept out of line, so that all kernels of one size share it.
 template <Form Kind, std::size_t In, std::size_t Out, std::size_t Inner, std::size_t Outer, Write How = Write::set>
-[[gnu::noinline, gnu::flatten]] void contract(const double* __restrict folded, const Batch* in, Batch* out) {
+[[gnu::noinline, gnu::flatten]] Lookahead contract(const double* __restrict folded, const Batch* in, Batch* out,
+                                                   Lookahead ahead = {}) {
 #pragma GCC unroll 1
   for (std::size_t o = 0; o < Outer; ++o) {
 #pragma GCC unroll 1
     for (std::size_t i = 0; i < Inner; ++i) {
       contract_line<Kind, In, Out, Inner, How>(folded, in + o * In * Inner + i, out + o * Out * Inner + i);
+      ahead.advance();
     }
   }
+  return ahead;
 }
 
 /// Applies a folded matrix along every axis, from In^Dim to Out^Dim values. `work` holds two of the larger grids.
@@ -111,20 +114,22 @@ struct Differentiation {
   static constexpr auto backward = fold(transposed(Line::derivative));
 
   template <std::size_t Axis = 0>
-  static void gradient(const Batch* in, Batch* out) {
-    along<Axis, Write::set>(forward.data(), in, out + Axis * points);
-    if constexpr (Axis + 1 < Dim) gradient<Axis + 1>(in, out);
+  static Lookahead gradient(const Batch* in, Batch* out, Lookahead ahead = {}) {
+    ahead = along<Axis, Write::set>(forward.data(), in, out + Axis * points, ahead);
+    if constexpr (Axis + 1 < Dim) ahead = gradient<Axis + 1>(in, out, ahead);
+    return ahead;
   }
 
   template <std::size_t Axis = 0>
-  static void gradient_transposed(const Batch* in, Batch* out) {
-    along<Axis, Axis == 0 ? Write::set : Write::add>(backward.data(), in + Axis * points, out);
-    if constexpr (Axis + 1 < Dim) gradient_transposed<Axis + 1>(in, out);
+  static Lookahead gradient_transposed(const Batch* in, Batch* out, Lookahead ahead = {}) {
+    ahead = along < Axis, Axis == 0 ? Write::set : Write::add > (backward.data(), in + Axis * points, out, ahead);
+    if constexpr (Axis + 1 < Dim) ahead = gradient_transposed<Axis + 1>(in, out, ahead);
+    return ahead;
   }
 
   template <std::size_t Axis, Write How>
-  static void along(const double* folded, const Batch* in, Batch* out) {
-    contract<Form::antisymmetric, n, n, power(n, Axis), power(n, Dim - 1 - Axis), How>(folded, in, out);
+  static Lookahead along(const double* folded, const Batch* in, Batch* out, Lookahead ahead) {
+    return contract<Form::antisymmetric, n, n, power(n, Axis), power(n, Dim - 1 - Axis), How>(folded, in, out, ahead);
   }
 };
 

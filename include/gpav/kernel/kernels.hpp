@@ -27,6 +27,8 @@ struct FaceKernelsOf {
       across[q] = sum;
     }
   }
+
+  static void gradient_transposed(const Batch* slopes, Batch* out) { Tangential::gradient_transposed(slopes, out); }
 };
 
 /// Every kernel of a time step at one order.
@@ -49,7 +51,7 @@ inline constexpr Kernels<Dim> kernels{
     .weak_divergence = FlowKernelsOf<Dim, Order>::weak_divergence,
     .convection = FlowKernelsOf<Dim, Order>::convection,
     .face_gradient = FaceKernelsOf<Dim, Order>::gradient,
-    .face_gradient_transposed = FaceKernelsOf<Dim, Order>::Tangential::template gradient_transposed<>,
+    .face_gradient_transposed = FaceKernelsOf<Dim, Order>::gradient_transposed,
 };
 
 }  // namespace gpav::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <concepts>
 #include <cstddef>
 
 #include "gpav/basis/gauss_lobatto.hpp"
@@ -44,48 +45,72 @@ struct ScalarKernelsOf {
   static constexpr std::size_t points = power(n, Dim);
   static constexpr std::size_t coarse_order = Order / 2;
 
-  /// The weighted flux at point q of the gradient in `gradient`.
-  [[gnu::always_inline]] static std::array<Batch, Dim> flux(const Batch* metric, const Batch* gradient, std::size_t q) {
-    std::array<Batch, Dim> result;
+  static constexpr std::size_t slab = n * n;
+  using Plane = Differentiation<2, Line>;
+
+  /// Calls `use(gradient, flux)` with the reference gradient of the gathered `values` and its weighted flux, and
+  /// `finish(first)` after each plane of n^2 points. Going plane by plane keeps the work in the first-level cache.
+  /// `work` gets the derivative along the third axis, if any, and then a plane's two.
+  template <std::invocable<std::array<Batch*, Dim>, std::array<Batch, Dim>> Use, std::invocable<std::size_t> Finish>
+  [[gnu::always_inline]] static void for_fluxes(const CellBatch& cells, const Batch* values, Batch* work,
+                                                Lookahead& ahead, Use use, Finish finish) {
+    Batch* in_plane = work + (Dim - 2) * points;
+    if constexpr (Dim == 3)
+      ahead = Derivative::template along<2, Write::set>(Derivative::forward.data(), values, work, ahead);
+    const Batch* metric = cells.stiffness;
+    const std::size_t step = cells.varying * symmetric_size(Dim);
+    for (std::size_t first = 0; first < points; first += slab) {
+      ahead = Plane::gradient(values + first, in_plane, ahead);
+      for (std::size_t k = 0; k < slab; ++k, metric += step) {
+        std::array<Batch*, Dim> gradient{in_plane + k, in_plane + slab + k};
+        if constexpr (Dim == 3) gradient[2] = work + first + k;
+        std::array<Batch, Dim> flux;
 #pragma GCC unroll 3
-    for (std::size_t r = 0; r < Dim; ++r) {
-      Batch sum = metric[symmetric_index(r, 0)] * gradient[q];
+        for (std::size_t r = 0; r < Dim; ++r) {
+          Batch sum = metric[symmetric_index(r, 0)] * *gradient[0];
 #pragma GCC unroll 3
-      for (std::size_t s = 1; s < Dim; ++s)
-        sum = xsimd::fma(metric[symmetric_index(r, s)], gradient[s * points + q], sum);
-      result[r] = sum * Batch(grid_weights<Dim, Line>[q]);
+          for (std::size_t s = 1; s < Dim; ++s) sum = xsimd::fma(metric[symmetric_index(r, s)], *gradient[s], sum);
+          flux[r] = sum * Batch(grid_weights<Dim, Line>[first + k]);
+        }
+        use(gradient, flux);
+      }
+      finish(first);
     }
-    return result;
   }
 
   static void stiffness(const CellBatch& cells, const double* x, double* y, Batch* work) {
-    Batch* gradient = work + points;
+    // The next batch's metric terms follow these in memory, and arrive during the 2 Dim contractions.
+    constexpr std::size_t lines = (n * symmetric_size(Dim) * sizeof(Batch) / 64 + 2 * Dim - 1) / (2 * Dim);
+    Lookahead ahead{reinterpret_cast<const char*>(cells.stiffness + cells.varying * points * symmetric_size(Dim)),
+                    cells.varying * lines};
+    Batch* slopes = work + points;
     Nodes::gather(cells, x, work);
-    Derivative::gradient(work, gradient);
-    const Batch* metric = cells.stiffness;
-    const std::size_t step = cells.varying * symmetric_size(Dim);
-    for (std::size_t q = 0; q < points; ++q, metric += step) {
-      const std::array<Batch, Dim> result = flux(metric, gradient, q);
+    for_fluxes(
+        cells, work, slopes, ahead,
+        [](const std::array<Batch*, Dim>& gradient, const std::array<Batch, Dim>& flux) {
 #pragma GCC unroll 3
-      for (std::size_t r = 0; r < Dim; ++r) gradient[r * points + q] = result[r];
-    }
-    Derivative::gradient_transposed(gradient, work);
+          for (std::size_t r = 0; r < Dim; ++r) *gradient[r] = flux[r];
+        },
+        [&](std::size_t first) {
+          ahead = Plane::gradient_transposed(slopes + (Dim - 2) * points, work + first, ahead);
+        });
+    if constexpr (Dim == 3) Derivative::template along<2, Write::add>(Derivative::backward.data(), slopes, work, ahead);
     Nodes::scatter_add(cells, work, y);
   }
 
   static Batch stiffness_form(const CellBatch& cells, const double* x, Batch* work) {
-    Batch* gradient = work + points;
     Nodes::gather(cells, x, work);
-    Derivative::gradient(work, gradient);
     Batch sum(0.0);
-    for (std::size_t q = 0; q < points; ++q) {
-      const std::array<Batch, Dim> result =
-          flux(cells.stiffness + q * cells.varying * symmetric_size(Dim), gradient, q);
-      Batch here = result[0] * gradient[q];
+    Lookahead none;
+    for_fluxes(
+        cells, work, work + points, none,
+        [&sum](const std::array<Batch*, Dim>& gradient, const std::array<Batch, Dim>& flux) {
+          Batch here = flux[0] * *gradient[0];
 #pragma GCC unroll 3
-      for (std::size_t r = 1; r < Dim; ++r) here = xsimd::fma(result[r], gradient[r * points + q], here);
-      sum += here;
-    }
+          for (std::size_t r = 1; r < Dim; ++r) here = xsimd::fma(flux[r], *gradient[r], here);
+          sum += here;
+        },
+        [](std::size_t) {});
     return sum;
   }
 

@@ -25,8 +25,7 @@ class Multifrontal {
         cell_unknowns_(std::move(pattern.nodes)),
         threads_(threads),
         columns_(columns),
-        schur_(tree_.schur_size),
-        factor_of_(tree_.fronts.size()) {
+        schur_(tree_.schur_size) {
     for (Index& node : cell_unknowns_) node = tree_.unknown_of[node];
     route_updates();
     values_.assign(batches_for(columns) * slots_, Batch(0.0));
@@ -55,7 +54,7 @@ class Multifrontal {
       assemble(front, diagonal, worker);
       worker.failed |=
           !eliminate(front.own.size(), front.rest.size(), worker.panel.data(), schur_.data() + front.schur);
-      if (!worker.failed) factor_of_[index] = worker.store.add(front, worker.panel.data());
+      if (!worker.failed) sweeps_[index].factor = worker.store.add(front, worker.panel.data());
     };
     for_branches([&](Range fronts, Worker& worker) {
       worker.failed = false;
@@ -107,6 +106,17 @@ class Multifrontal {
   }
 
  private:
+  static constexpr std::ptrdiff_t values_ahead = 96;
+
+  /// What the sweeps need of a front, packed.
+  struct Sweep {
+    const double* factor = nullptr;
+    std::size_t first_index = 0;
+    Index first_own = 0;
+    Index own = 0;
+    Index rest = 0;
+  };
+
   struct Worker {
     FactorStore store;
     std::vector<double> cell_matrix;
@@ -131,7 +141,12 @@ class Multifrontal {
 
   /// A branch sends updates of unknowns beyond it to copies of its own, so that threads never meet.
   void route_updates() {
-    for (const Front& front : tree_.fronts) targets_.push_back(front.rest);
+    for (const Front& front : tree_.fronts) {
+      sweeps_.push_back({nullptr, sources_.size(), static_cast<Index>(front.own.begin),
+                         static_cast<Index>(front.own.size()), static_cast<Index>(front.rest.size())});
+      sources_.insert(sources_.end(), front.rest.begin(), front.rest.end());
+    }
+    targets_ = sources_;
     std::vector<Index> copy(kept().end);
     for (const Range& branch : tree_.branches) {
       const Front& top = tree_.fronts[branch.end - 1];
@@ -139,8 +154,9 @@ class Multifrontal {
         copy[unknown] = static_cast<Index>(kept().end + copy_of_.size());
         copy_of_.push_back(unknown);
       }
-      for (std::size_t index = branch.begin; index < branch.end; ++index) {
-        for (Index& target : targets_[index]) target = target < top.own.end ? target : copy[target];
+      const std::size_t end = sweeps_[branch.end - 1].first_index + top.rest.size();
+      for (std::size_t k = sweeps_[branch.begin].first_index; k < end; ++k) {
+        if (targets_[k] >= top.own.end) targets_[k] = copy[targets_[k]];
       }
     }
     slots_ = kept().end + copy_of_.size();
@@ -211,38 +227,42 @@ class Multifrontal {
   }
 
   void forward(std::size_t index, Worker& worker) {
-    const Front& front = tree_.fronts[index];
-    const std::size_t own = front.own.size();
-    for (std::size_t group = 0; own > 0 && group < values_.size(); group += slots_) {
+    const Sweep sweep = sweeps_[index];
+    const Index* targets = targets_.data() + sweep.first_index;
+    for (std::size_t group = 0; sweep.own > 0 && group < values_.size(); group += slots_) {
       Batch* values = &values_[group];
       Batch* local = worker.values.data();
-      const std::span<const Index> targets = targets_[index];
-      const Range range = front.own;
-      for (std::size_t i = 0; i < own; ++i) local[i] = values[range.begin + i];
-      for (std::size_t i = 0; i < targets.size(); ++i) local[own + i] = values[targets[i]];
-      const double* factor = factor_of_[index];
-      front.for_strips([&](std::size_t first, std::size_t width, std::size_t rows) {
-        strip_kernels(width).forward(factor, rows, local + first, FactorStore::lookahead);
-        factor += width * rows;
-      });
-      for (std::size_t i = 0; i < own; ++i) values[range.begin + i] = local[i];
-      for (std::size_t i = 0; i < targets.size(); ++i) values[targets[i]] = local[own + i];
+      load_front(sweep, values, targets, local, values_ahead);
+      const double* factor = sweep.factor;
+      for (std::size_t first = 0, width = 0; first < sweep.own; first += width) {
+        width = strip_width(sweep.own - first);
+        strip_kernels(width).forward(factor, sweep.own + sweep.rest - first, local + first, FactorStore::lookahead);
+        factor += width * (sweep.own + sweep.rest - first);
+      }
+      for (std::size_t i = 0; i < sweep.own; ++i) values[sweep.first_own + i] = local[i];
+      for (std::size_t i = 0; i < sweep.rest; ++i) values[targets[i]] = local[sweep.own + i];
     }
   }
 
   void backward(std::size_t index, Worker& worker) {
-    const Front& front = tree_.fronts[index];
-    const std::size_t own = front.own.size();
-    for (std::size_t group = 0; own > 0 && group < values_.size(); group += slots_) {
+    const Sweep sweep = sweeps_[index];
+    for (std::size_t group = 0; sweep.own > 0 && group < values_.size(); group += slots_) {
       Batch* values = &values_[group];
       Batch* local = worker.values.data();
-      const std::span<const Index> rest = front.rest;
-      const Range range = front.own;
-      for (std::size_t i = 0; i < own; ++i) local[i] = values[range.begin + i];
-      for (std::size_t i = 0; i < rest.size(); ++i) local[own + i] = values[rest[i]];
-      backward_strips(factor_of_[index], own, front.size(), local);
-      for (std::size_t i = 0; i < own; ++i) values[range.begin + i] = local[i];
+      load_front(sweep, values, sources_.data() + sweep.first_index, local, -values_ahead);
+      backward_strips(sweep.factor, sweep.own, sweep.own + sweep.rest, local);
+      for (std::size_t i = 0; i < sweep.own; ++i) values[sweep.first_own + i] = local[i];
     }
+  }
+
+  /// The hardware does not foresee short runs in falling order, so the next fronts' values and indices are asked for.
+  static void load_front(Sweep sweep, const Batch* values, const Index* rest, Batch* local, std::ptrdiff_t ahead) {
+    for (std::size_t i = 0; i < sweep.own; ++i) {
+      prefetch(values + sweep.first_own + i + ahead);
+      local[i] = values[sweep.first_own + i];
+    }
+    for (std::size_t i = 0; i < sweep.rest; i += 16) prefetch(rest + i + 2 * ahead);
+    for (std::size_t i = 0; i < sweep.rest; ++i) local[sweep.own + i] = values[rest[i]];
   }
 
   static void backward_strips(const double* factor, std::size_t own, std::size_t rows, Batch* values) {
@@ -258,9 +278,11 @@ class Multifrontal {
   std::size_t columns_;
 
   std::vector<double> schur_;
-  std::vector<const double*> factor_of_;
+  std::vector<Sweep> sweeps_;
   std::vector<Worker> workers_;
-  std::vector<std::vector<Index>> targets_;
+  /// The later unknowns of all fronts: where the backward sweep reads them, and where the forward sweep adds.
+  std::vector<Index> sources_;
+  std::vector<Index> targets_;
   std::vector<Index> copy_of_;
   /// For each group of `lanes` columns: the unknowns, then the branches' copies.
   std::vector<Batch> values_;

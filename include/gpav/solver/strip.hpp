@@ -13,8 +13,9 @@ constexpr std::size_t widest_strip = 12;
 
 /// The width of the next strip when `left` unknowns remain. The strips are nearly equal, since narrow ones stall.
 constexpr std::size_t strip_width(std::size_t left) {
-  const std::size_t strips = (left + widest_strip - 1) / widest_strip;
-  return (left + strips - 1) / strips;
+  if (left <= widest_strip) return left;
+  const auto strips = static_cast<Index>((left + widest_strip - 1) / widest_strip);
+  return (static_cast<Index>(left) + strips - 1) / strips;
 }
 
 /// A strip's factor is [inv(A), -inv(A) B] by columns, where A is its own block and B couples it to the `rows - Width`

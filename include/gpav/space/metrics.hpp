@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "gpav/core/large_array.hpp"
 #include "gpav/kernel/cell_batch.hpp"
 #include "gpav/mesh/cell_map.hpp"
 #include "gpav/space/layout.hpp"
@@ -98,8 +99,8 @@ class Metrics {
   }
 
   std::vector<std::size_t> first_;
-  std::vector<Batch> stiffness_;
-  std::vector<Batch> cofactors_;
+  LargeArray<Batch> stiffness_;
+  LargeArray<Batch> cofactors_;
 };
 
 }  // namespace gpav::detail

@@ -7,6 +7,7 @@
 #include <set>
 #include <vector>
 
+#include "gpav/kernel/cell_batch.hpp"
 #include "gpav/space/layout.hpp"
 #include "gpav/space/node_keys.hpp"
 
@@ -25,7 +26,11 @@ struct Numbering {
   Numbering(const Layout<Dim>& layout, std::size_t order)
       : points(power(order + 1, Dim)),
         nodes(layout.batch_count() * points * lanes),
-        first_reached(layout.batch_count()) {
+        first_reached(layout.batch_count()),
+        point_at(points),
+        place_of(points) {
+    sort_points<Dim>(order + 1, point_at);
+    for (std::size_t k = 0; k < points; ++k) place_of[point_at[k]] = static_cast<std::uint16_t>(k);
     if (nodes.size() > std::numeric_limits<Index>::max()) {
       throw InputError("one process cannot hold more than 2^32 cell points; use more MPI ranks");
     }
@@ -53,7 +58,7 @@ struct Numbering {
     };
     for (const auto& phase : layout.phases()) {
       for (const auto& batches : phase) {
-        for (const std::size_t batch : batches) number_batch(layout.cells(), batch, number);
+        for (const std::size_t batch : batches) number_batch(layout.cells(), batch, power(order - 1, Dim), number);
       }
     }
 
@@ -72,29 +77,34 @@ struct Numbering {
   }
 
   [[nodiscard]] Index node(std::size_t cell, std::size_t q) const {
-    return nodes[(cell / lanes * points + q) * lanes + cell % lanes];
+    return nodes[(cell / lanes * points + place_of[q]) * lanes + cell % lanes];
   }
 
   std::size_t points;
   std::size_t size = 0;
   std::size_t owned = 0;
-  /// By batch, then point, then lane.
+  /// By batch, then place, then lane.
   std::vector<Index> nodes;
   /// For each batch, the owned nodes that no earlier batch touches.
   std::vector<Range> first_reached;
+  /// The point at each place of `sort_points`, and the inverse.
+  std::vector<std::uint16_t> point_at;
+  std::vector<std::uint16_t> place_of;
   /// By rising rank.
   std::vector<SharedNodes> shared;
 
  private:
   template <std::invocable<std::size_t, std::size_t> Number>
-  void number_batch(const std::vector<std::size_t>& cells, std::size_t batch, const Number& number) {
+  void number_batch(const std::vector<std::size_t>& cells, std::size_t batch, std::size_t inner, const Number& number) {
     first_reached[batch].begin = owned;
-    for (std::size_t q = 0; q < points; ++q) {
-      Index* here = &nodes[(batch * points + q) * lanes];
-      for (std::size_t lane = 0; lane < lanes; ++lane) {
-        const std::size_t cell = batch * lanes + lane;
-        here[lane] = cell < cells.size() ? number(cells[cell], q) : here[0];
-      }
+    const auto assign = [&](std::size_t place, std::size_t lane) {
+      Index* here = &nodes[(batch * points + place) * lanes];
+      const std::size_t cell = batch * lanes + lane;
+      here[lane] = cell < cells.size() ? number(cells[cell], point_at[place]) : here[0];
+    };
+    for (std::size_t k = 0; k < inner * lanes; ++k) assign(k / lanes, k % lanes);
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      for (std::size_t place = inner; place < points; ++place) assign(place, lane);
     }
     first_reached[batch].end = owned;
   }

@@ -62,7 +62,8 @@ class ResolutionGauge {
   /// The integral of the squared slope of the highest mode along each axis.
   Batch tail(const Grid<Dim>& grid, const CellBatch& cells, const double* column, Batch* values) const {
     const std::size_t n = top_slope_.size();
-    for (std::size_t q = 0; q < grid.points(); ++q) values[q] = gather_lanes(column, cells.nodes + q * lanes);
+    for (std::size_t k = 0; k < grid.points(); ++k)
+      values[grid.numbering().point_at[k]] = gather_lanes(column, cells.nodes + k * lanes);
     Batch sum(0.0);
     for (std::size_t axis = 0, stride = 1; axis < Dim; ++axis, stride *= n) {
       for (std::size_t line = 0; line < grid.points() / n; ++line) {
