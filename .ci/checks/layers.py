@@ -5,7 +5,7 @@ from .project import INCLUDE, includes, library_headers, needs_optional_package
 LAYERS = ["core", "basis", "kernel", "mesh", "space", "operator", "solver", "boundary", "flow", "io", "gpav.hpp"]
 # Earlier layers that a folder must still know nothing of.
 UNKNOWN_TO = {"mesh": ["kernel"], "boundary": ["solver"]}
-OPTIONAL = ["gpav/core/mpi.hpp", "gpav/mesh/metis.hpp", "gpav/io/on_mpi.hpp", "gpav/solver/boomer_amg.hpp"]
+OPTIONAL = ["gpav/core/mpi.hpp", "gpav/mesh/metis.hpp", "gpav/mesh/on_mpi.hpp", "gpav/solver/boomer_amg.hpp"]
 
 
 def layer_of(header):

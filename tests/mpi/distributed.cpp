@@ -6,7 +6,7 @@
 #include <cmath>
 #include <cstdio>
 #include <gpav/gpav.hpp>
-#include <gpav/io/on_mpi.hpp>
+#include <gpav/mesh/on_mpi.hpp>
 #include <stdexcept>
 #include <string>
 #include <vector>

@@ -3,7 +3,7 @@
 #include <optional>
 
 #ifdef GPAV_WITH_MPI
-#include <gpav/io/on_mpi.hpp>
+#include <gpav/mesh/on_mpi.hpp>
 #endif
 #ifdef GPAV_WITH_HYPRE
 #include <gpav/solver/boomer_amg.hpp>

@@ -1,17 +1,21 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <complex>
 #include <cstddef>
 #include <span>
 #include <type_traits>
 #include <vector>
 
-// The low-level interface of xtensor-blas: it works in place on our memory, and parses in half the time of xlinalg.
+// The low-level interface of xtensor-blas: it works in place on our memory, and parses in a third of the time of
+// xlinalg.
 // clang-format off
 #include <xtensor-blas/xblas_config.hpp>
 #include <xflens/cxxblas/cxxblas.cxx>      // NOLINT(bugprone-suspicious-include)
-#include <xflens/cxxlapack/cxxlapack.cxx>  // NOLINT(bugprone-suspicious-include)
+#include <xflens/cxxlapack/interface/potrf.tcc>
+#include <xflens/cxxlapack/interface/potri.tcc>
+#include <xflens/cxxlapack/interface/syev.tcc>
 // clang-format on
 
 #include "gpav/core/error.hpp"
