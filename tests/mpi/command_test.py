@@ -1,0 +1,61 @@
+"""The gpav command under mpirun, against itself in one process."""
+
+import subprocess
+import sys
+import unittest
+import xml.etree.ElementTree as ElementTree
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "runner"))
+from command import GPAV, PULSING, CommandTest, sets
+
+CASE = sets(PULSING, "scheme.solver=cg", "scheme.tolerance=1e-11")
+
+
+class UnderMpi(CommandTest):
+    def mpirun(self, ranks, *arguments, out="case.out", status=0):
+        command = ["mpirun", "--oversubscribe", "-np", str(ranks), GPAV, "run", "case.toml", "--out", out, *arguments]
+        result = subprocess.run(command, cwd=self.folder, capture_output=True, encoding="utf-8", timeout=120, check=False)
+        self.assertEqual(result.returncode, status, result.stdout + result.stderr)
+        return result
+
+    def assert_agree(self, one, other):
+        self.assertEqual((one["steps"], one["nodes"], one["trusted"]), (other["steps"], other["nodes"], other["trusted"]))
+        self.assert_close(one["probes"][0]["velocity"], other["probes"][0]["velocity"], 1e-7)
+        for key in ("force", "force_mean"):
+            self.assert_close(one["boundaries"]["y_min"][key], other["boundaries"]["y_min"][key], 1e-5)
+
+    def test_an_automatic_run_has_all_its_results_on_either_coarse_solver(self):
+        case = CASE + sets("time.step=auto", "time.end=0.5")
+        alone = self.run_case(*case, out="alone")
+        for ranks, coarse in ((2, "direct"), (3, "amg")):
+            self.mpirun(ranks, *case, *sets(f"scheme.coarse_solver={coarse}"), out=coarse)
+            self.assert_agree(self.summary(coarse), alone)
+            self.assertEqual(self.history(coarse)["step"], self.history("alone")["step"])
+            last = list(ElementTree.parse(self.folder / coarse / "fields.pvd").iter("DataSet"))[-1].get("file")
+            pieces = [piece.get("Source") for piece in ElementTree.parse(self.folder / coarse / last).iter("Piece")]
+            self.assertEqual([(self.folder / coarse / piece).exists() for piece in pieces], [True] * ranks)
+            self.assertIn("data:image/", (self.folder / coarse / "report.html").read_text("utf-8"))
+
+    def test_a_checkpoint_restarts_on_other_ranks(self):
+        case = CASE + sets("output.average_from=0.1")
+        whole = self.run_case(*case, *sets("time.end=0.6"), out="whole")
+        self.mpirun(3, *case, *sets("time.end=0.2"))
+        self.mpirun(2, *case, *sets("time.end=0.4"), "--restart")
+        self.assert_agree(self.run_case(*case, *sets("time.end=0.6"), "--restart"), whole)
+        self.assertEqual(self.history()["step"], list(range(1, 61)))
+
+    def test_more_ranks_than_cells(self):
+        case = sets("mesh.box.cells=[2, 1]", "time.end=0.1")
+        self.mpirun(4, *case)
+        self.assert_agree(self.summary(), self.run_case(*case, out="alone"))
+
+    def test_an_error_on_one_rank_ends_all_with_one_message(self):
+        result = self.mpirun(3, *sets("boundary.x_max.pressure=\"abs(t - 0.37) < 1e-9 ? 1/0 : 0\""), status=1)
+        self.assertEqual(result.stderr.count("not finite"), 1, result.stderr)
+        result = self.mpirun(3, *sets("fluid.viscosty=1"), status=2)
+        self.assertEqual(result.stderr.count("unknown key"), 1, result.stderr)
+
+
+if __name__ == "__main__":
+    unittest.main()
