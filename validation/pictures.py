@@ -93,12 +93,16 @@ def cylinder(cache):
         (plan.CYLINDER_100_RUN, "Re 100", 2),
         (plan.CYLINDER_2000_RUN, "Re 2000", 6),
         (plan.CYLINDER_10000, "Re 10000", 8),
-        (plan.CYLINDER_WITHOUT_H, "Re 10000 with H = 0", 8),
     ]
     for panel, (run, title, limit) in zip(axes, shown):
         paint_vorticity(panel, cache.result(run), f"{title}: vorticity from −{limit} to {limit}", limit)
         panel.add_patch(Circle((0, 0), 0.5, color=SOLID))
         panel.set(xlim=(-1.5, 10), ylim=(-2.8, 2.8))
+    for run, label in [(plan.CYLINDER_WITHOUT_H, "H = 0"), (plan.CYLINDER_10000, "basic H")]:
+        result = cache.result(run)
+        axes[3].plot(result.times, result.history["energy"].clip(max=1e3), label=label)
+    axes[3].set(title="Re 10000: kinetic energy", xlabel="time", ylim=(150, 180))
+    axes[3].legend(frameon=False)
     return figure
 
 

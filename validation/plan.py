@@ -122,12 +122,13 @@ CYLINDER_2000 = Case(
         Target("rms lift", "rms", LIFT, 0.657, 0.05),
     ],
     CYLINDER_2000_RUN,
-    steps(CYLINDER_2000_RUN, [0.0025, 0.003]) + steps(CYLINDER_2000_RUN, [0.005, 0.01, 0.05, 0.1], length=20, window=10),
+    steps(CYLINDER_2000_RUN, [0.003])
+    + steps(CYLINDER_2000_RUN, [0.005, 0.01, 0.05, 0.1], length=20, window=10),
     {0.005: 0.167, 0.01: 0.0898, 0.05: 0.0251, 0.1: 0.0205},
     automatic(CYLINDER_2000_RUN),
 )
 CYLINDER_10000 = fixed("cylinder10000", "cylinder", 0.001, 16, 8, CYLINDER_2000_START, re=10000, mesh="fine")
-CYLINDER_WITHOUT_H = varied(CYLINDER_10000, "no-h", backflow="off", length=8, window=2)
+CYLINDER_WITHOUT_H = varied(CYLINDER_10000, "no-h", backflow="off", length=8, window=2, may_fail=True)
 
 JET_300_RUN = fixed("jet300", "jet", 0.01, 500, 50, re=300)
 JET_300 = Case(

@@ -28,6 +28,8 @@ class Run:
     parent: "Run | None" = None
     #: A column that oscillates. The window shrinks to its whole periods.
     cycle: str | None = None
+    #: An error of the main is then a result, which has only that message and the history.
+    may_fail: bool = False
 
     def arguments(self):
         flags = {"order": self.order, "dt": self.step, **self.flags}
@@ -57,8 +59,8 @@ class Result:
         self.times = self.history["time"]
         self.start = self.times[0] - self.history["time_step"][0]
         self.end = self.times[-1]
-        self.steady = self.printed["steady"] == "yes"
-        self.verdict = self.printed["verdict"]
+        self.steady = self.printed.get("steady") == "yes"
+        self.verdict = self.printed.get("verdict", "")
         self.trusted = self.verdict.startswith("Trusted")
 
     def number(self, name):
@@ -143,7 +145,10 @@ class Cache:
         print(f"{run.name}:", run.program, *run.arguments(), flush=True)
         started = time.monotonic()
         with (folder / "printed.txt").open("w") as printed:
-            subprocess.run(command, stdout=printed, check=True)
+            errors = subprocess.PIPE if run.may_fail else None
+            done = subprocess.run(command, stdout=printed, stderr=errors, text=True, check=not run.may_fail)
+            if done.returncode != 0:
+                print(done.stderr.splitlines()[-1], file=printed)
         np.savez(folder / "history.npz", **read_csv(folder / "history.csv"))
         (folder / "history.csv").unlink()
         (folder / "key.txt").write_text(run.key())

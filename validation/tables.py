@@ -138,17 +138,17 @@ def outflows(cache, runs, sides):
 
 def backflow(cache):
     def cells(result):
-        u = result.nodes()
-        at_outlet = u["velocity_x"][u["x"] > 10 - 1e-9]
-        last_xi = result.history["xi"][-1]
-        as_expected = result.history["xi"].min() > 0.99 if "backflow" not in result.run.flags else not result.trusted
-        return [estimate(result.mean(plan.DRAG)), figure(at_outlet.min(), 2), figure(last_xi), check(as_expected)]
+        xi, error = result.history["xi"], result.printed.get("error")
+        stable = not error and np.abs(xi - 1).max() < 0.01
+        outcome = f"stops with “{error}”" if error else "runs to its end"
+        expected = stable != result.run.may_fail
+        return [span(result), f"{figure(xi.min(), 5)} to {figure(xi.max(), 5)}", outcome, check(expected)]
 
     rows = [
-        row(cache, run, [f"`{run.name}`", expected], cells, 4)
-        for run, expected in [(plan.CYLINDER_10000, "ξ stays above 0.99"), (plan.CYLINDER_WITHOUT_H, "fails")]
+        row(cache, run, words, cells, 4)
+        for run, words in [(plan.CYLINDER_10000, ["basic", "ξ within 0.01 of 1"]), (plan.CYLINDER_WITHOUT_H, ["0", "fails"])]
     ]
-    return table(["Run", "Expected", "Mean drag", "Lowest u on the outlet at the end", "Last ξ", ""], rows)
+    return table(["H", "Expected", "Time", "ξ", "Outcome", ""], rows)
 
 
 def pipe(cache):
@@ -254,7 +254,7 @@ def every_table(cache):
         "bifurcation runs": runs_of([plan.BIFURCATION], *plan.CONSTANTS, *plan.HEADS),
         "cylinder": reproduction(cache, cylinders),
         "backflow": backflow(cache),
-        "cylinder runs": runs_of(cylinders, plan.CYLINDER_10000, plan.CYLINDER_WITHOUT_H),
+        "cylinder runs": runs_of(cylinders, plan.CYLINDER_10000),
         "jet": reproduction(cache, jets, [general_h]),
         "jet heads": outflows(cache, plan.JETS_BENT, ["left", "right"]),
         "jet runs": runs_of(jets, plan.JET_GENERAL_H, *plan.JETS_BENT),

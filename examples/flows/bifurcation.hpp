@@ -15,7 +15,9 @@ inline gpav::Mesh<2> bifurcation_mesh() {
                  gpav::joined({graded(-0.5, -0.1, 4), graded(-0.1, 0.5, 6)})},
        .keep =
            [](const gpav::Vec<2>& x) {
-             return !(x[0] < 0.5 && x[1] < 0) && !(x[0] > 1.5 && x[1] > -0.1 && x[1] < 0.2);
+             const bool in_step = x[0] < 0.5 && x[1] < 0;
+             const bool in_splitter = x[0] > 1.5 && x[1] > -0.1 && x[1] < 0.2;
+             return !in_step && !in_splitter;
            },
        .name = [](const gpav::Vec<2>& x, const std::string& side) -> std::string {
          if (side == "x_max") return x[1] > 0 ? "upper" : "lower";

@@ -1,36 +1,24 @@
 #pragma once
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <cstddef>
 #include <functional>
 #include <memory>
 #include <utility>
 
+#include "gpav/core/stopwatch.hpp"
 #include "gpav/flow/flow_state.hpp"
+#include "gpav/flow/initial_state.hpp"
 #include "gpav/flow/integrals.hpp"
 #include "gpav/flow/options.hpp"
 #include "gpav/flow/pressure_equation.hpp"
-#include "gpav/flow/projection.hpp"
 #include "gpav/flow/velocity_equation.hpp"
 
 namespace gpav::detail {
 
 template <std::size_t Dim>
 using SolverFactory = std::function<std::unique_ptr<LinearSolver<Dim>>(Helmholtz<Dim>, RightHandSides)>;
-
-/// Adds the time since the last lap to a phase.
-class Stopwatch {
- public:
-  void lap(double& seconds) {
-    const auto now = std::chrono::steady_clock::now();
-    seconds += std::chrono::duration<double>(now - std::exchange(last_, now)).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
-};
 
 /// The gPAV scheme and what it works on. `AnyStepper` is its public face.
 template <std::size_t Dim>
@@ -45,7 +33,10 @@ struct Scheme {
   void restart();
 
   /// A step for a CFL number of one half, or for the pace of viscosity and of the run if those are faster.
-  double suggested_step();
+  [[nodiscard]] double suggested_step() const {
+    const double rate = crossing_rate(grid(), state.levels.velocity[0], state.energy == 0 ? state.speed : 0);
+    return 1 / std::max(2 * rate, 100 / std::min(scaling.viscous_time(), options.end_time.value_or(HUGE_VAL)));
+  }
 
   [[nodiscard]] Scales scales() const { return scaling.scales(state.speed, options); }
   [[nodiscard]] double settling_time() const { return scaling.settling_time(state.speed); }
@@ -75,7 +66,6 @@ struct Scheme {
   void describe(const Integrals& integrals, StepReport& report) const;
   void watch(const StepReport& report);
   void follow_drive();
-  [[nodiscard]] double largest_speed() const;
 };
 
 /// Algorithm 1 of Lin, Liu and Dong.
@@ -217,7 +207,7 @@ Scheme<Dim>::Scheme(const Mesh<Dim>& mesh, ElementOrder<Dim> order, const Proble
       gauge(grid()) {
   const double horizon =
       options.end_time.value_or(options.time_step ? 1000 * *options.time_step : scaling.viscous_time() / 100);
-  state.speed = std::max(largest_speed(), scaling.speed_ahead(forcing, horizon));
+  state.speed = std::max(largest_initial_speed(space, state.levels.velocity[0]), scaling.speed_ahead(forcing, horizon));
   forcing.evaluate(0);
   state.speed = std::max(state.speed, scaling.speed(forcing.drive()));
   scaling.choose_layer(forcing.drive(), forcing.steady());
@@ -228,23 +218,11 @@ Scheme<Dim>::Scheme(const Mesh<Dim>& mesh, ElementOrder<Dim> order, const Proble
 }
 
 template <std::size_t Dim>
-double Scheme<Dim>::largest_speed() const {
-  double largest = 0;
-  collectively(grid().communicator(), [&] {
-    for (std::size_t i = 0; i < space.size(); ++i) {
-      const double speed = norm(vec_at<Dim>(state.levels.velocity[0], i));
-      if (!std::isfinite(speed)) throw InputError(text("the initial velocity is not finite at ", space.position(i)));
-      largest = std::max(largest, speed);
-    }
-  });
-  return grid().communicator().max(largest);
-}
-
-template <std::size_t Dim>
 void Scheme<Dim>::restart() {
   Field& velocity = state.levels.velocity[0];
   forcing.evaluate(state.clock.time);
-  if (const double speed = largest_speed(); speed > 2 * state.speed) state.speed = speed;
+  if (const double speed = largest_initial_speed(space, state.levels.velocity[0]); speed > 2 * state.speed)
+    state.speed = speed;
   // The owner's value goes to every copy of a node, since periodic copies may have been given different ones.
   grid().clear_borrowed(velocity);
   grid().sum_over_ranks(velocity);
@@ -253,36 +231,8 @@ void Scheme<Dim>::restart() {
   pressure_solver->set_coefficients(pressure_coefficients(viscosity, scales()));
   if (options.project_initial_velocity) project(context(1), *pressure_solver, velocity_solver->matrix(), velocity);
 
-  double twice_energy = 0;
-  for (std::size_t i = 0; i < space.owned_size(); ++i) {
-    const Vec<Dim> u = vec_at<Dim>(velocity, i);
-    twice_energy += (space.mass()[0][i] + viscosity * scales().d0 * forcing.open_area(i)) * dot(u, u);
-  }
-  state.energy = grid().communicator().sum(twice_energy) / 2;
+  state.energy = energy(context(1), velocity);
   state.auxiliary = {.r_squared = state.energy + scales().c0};
-}
-
-template <std::size_t Dim>
-double Scheme<Dim>::suggested_step() {
-  // A fluid at rest is assumed to reach the velocity scale in the smallest cell.
-  const std::vector<double>& nodes = space.grid()->rule().nodes;
-  const bool at_rest = state.energy == 0;
-  double rate = 0;
-  for (std::size_t cell = 0; cell < grid().cell_count(); ++cell) {
-    for (std::size_t q = 0; q < grid().points(); ++q) {
-      const Mat<Dim> slopes = grid().metrics().inverse_jacobian(cell, q);
-      const Vec<Dim> u = vec_at<Dim>(state.levels.velocity[0], grid().node(cell, q));
-      const auto position = grid_position<Dim>(q, nodes.size());
-      double sum = 0;
-      for (std::size_t r = 0; r < Dim; ++r) {
-        sum += (at_rest ? state.speed * norm(slopes[r]) / Dim : std::abs(dot(slopes[r], u))) /
-               node_spacing(nodes, position[r]);
-      }
-      rate = std::max(rate, sum);
-    }
-  }
-  const double slowest = std::min(scaling.viscous_time(), options.end_time.value_or(HUGE_VAL)) / 100;
-  return 1 / std::max(2 * grid().communicator().max(rate), 1 / slowest);
 }
 
 }  // namespace gpav::detail

@@ -61,8 +61,8 @@ class FactoredCoarseSolver final : public CoarseSolver {
 
   void solve(ConstColumns rhs, Columns x) override {
     collect(rhs.count, [rhs](std::size_t c, std::size_t node) { return rhs[c][node]; });
-    factors_.forward(whole_);
-    factors_.backward(whole_);
+    factors_.sweeps().forward(whole_);
+    factors_.sweeps().backward(whole_);
     for (std::size_t c = 0; c < x.count; ++c) {
       for (std::size_t node = 0; node < vertex_of_.size(); ++node) x[c][node] = whole_[c][vertex_of_[node]];
     }

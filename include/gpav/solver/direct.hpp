@@ -77,15 +77,15 @@ class DirectSolver final : public LinearSolver<Dim> {
   }
 
   std::size_t solve_homogeneous(Columns rhs, Columns x, double /*scale*/) override {
-    factors_.forward(rhs);
+    factors_.sweeps().forward(rhs);
     for (std::size_t c = 0; c < x.count && !slip().empty(); c += Dim) solve_slip(c);
-    factors_.backward(x);
+    factors_.sweeps().backward(x);
     return 0;
   }
 
   void solve_slip(std::size_t first_column) {
     const auto value = [&](std::size_t node, std::size_t d) -> double& {
-      return factors_.value(factors_.kept().begin + node, first_column + d);
+      return factors_.sweeps().value(factors_.kept().begin + node, first_column + d);
     };
     const std::size_t size = directions_.size();
     std::fill(slip_solution_.begin(), slip_solution_.end(), 0.0);

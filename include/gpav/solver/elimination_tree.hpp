@@ -65,7 +65,7 @@ struct EliminationTree {
   static constexpr Index none = std::numeric_limits<Index>::max();
 
   EliminationTree(const Dissection& dissection, const CellPattern& pattern, std::size_t threads)
-      : unknown_of(pattern.fates.size(), none) {
+      : unknown_of(pattern.fates.size(), none), threads_(threads) {
     collect_fronts(dissection, pattern);
     for (Index node = 0; node < pattern.fates.size(); ++node) {
       if (pattern.fates[node] == Fate::kept) number(node);
@@ -77,6 +77,17 @@ struct EliminationTree {
     }
     std::sort(fronts.back().rest.begin(), fronts.back().rest.end());
     schur_size = place(fronts.size() - 1, 0, std::bit_ceil(threads));
+  }
+
+  /// The kept nodes, by rising number, are the last unknowns.
+  [[nodiscard]] Range kept() const { return {fronts.back().own.end, node_of.size()}; }
+
+  /// Calls `work(fronts, branch)` for the branches, at the same time.
+  template <std::invocable<Range, std::size_t> Work>
+  void for_branches(const Work& work) const {
+    in_parallel(threads_, [&](std::size_t part) {
+      for (std::size_t branch = part; branch < branches.size(); branch += threads_) work(branches[branch], branch);
+    });
   }
 
   /// Children come before their parent.
@@ -145,6 +156,8 @@ struct EliminationTree {
     if (in_trunk) trunk.push_back(index);
     return std::max(first_end, second_end);
   }
+
+  std::size_t threads_;
 };
 
 }  // namespace gpav::detail
