@@ -4,7 +4,7 @@ import re
 
 from .project import CLANG, ROOT, all_flags, code, run, write
 
-BLOCK = re.compile(r"^(?:<!-- cpp: ((?:(?!-->).)*)-->\n+)?( *)```(?:cpp|c\+\+)\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^(?:<!-- cpp:\s((?:(?!-->).)*)-->\n+)?( *)```(?:cpp|c\+\+)\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 # The first line of something that cannot stand inside a function.
 DEFINITION = re.compile(r"(struct|class|template|namespace)\b|[\w:<>,&* ]+ \w+\(.*\) \{")
 

@@ -12,7 +12,7 @@ def rival_programs(paths):
 
 
 def include(path):
-    return f'#include "{path}"  // NOLINT(bugprone-suspicious-include)\n'
+    return f'#include "{path}"  // NOLINT(bugprone-suspicious-include,readability-duplicate-include)\n'
 
 
 def unit_text(paths):

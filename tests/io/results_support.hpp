@@ -18,6 +18,7 @@
 
 #include "gpav/flow/stepper.hpp"
 #include "gpav/mesh/box.hpp"
+#include "support/fields.hpp"
 
 namespace gpav::test::results {
 
@@ -108,11 +109,6 @@ inline Problem<2> poiseuille(const std::string& inlet = "x_min") {
   problem.set_wall("y_max");
   problem.set_open("x_max", 0.0);
   return problem;
-}
-
-template <std::size_t Dim>
-void take_steps(AnyStepper<Dim>& stepper, std::size_t count) {
-  for (std::size_t i = 0; i < count; ++i) stepper.step();
 }
 
 /// All that a user sees of the state, to compare bit for bit.

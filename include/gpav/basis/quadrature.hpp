@@ -79,22 +79,26 @@ constexpr double node_spacing(std::span<const double> nodes, std::size_t i) {
   return (nodes[after] - nodes[before]) / static_cast<double>(after - before);
 }
 
-/// The Lagrange polynomial of node j, at x.
+/// The Lagrange polynomial of node j, at x. Indexing the span would pass Clang's limit on constant evaluation.
 constexpr double lagrange(std::span<const double> nodes, std::size_t j, double x) {
+  const double* const end = nodes.data() + nodes.size();
+  const double own = nodes[j];
   double value = 1;
-  for (std::size_t k = 0; k < nodes.size(); ++k) {
-    if (k != j) value *= (x - nodes[k]) / (nodes[j] - nodes[k]);
+  for (const double* node = nodes.data(); node != end; ++node) {
+    if (*node != own) value *= (x - *node) / (own - *node);
   }
   return value;
 }
 
 constexpr double lagrange_slope(std::span<const double> nodes, std::size_t j, double x) {
+  const double* const end = nodes.data() + nodes.size();
+  const double own = nodes[j];
   double value = 1;
   double slope = 0;
-  for (std::size_t k = 0; k < nodes.size(); ++k) {
-    if (k == j) continue;
-    slope = (slope * (x - nodes[k]) + value) / (nodes[j] - nodes[k]);
-    value *= (x - nodes[k]) / (nodes[j] - nodes[k]);
+  for (const double* node = nodes.data(); node != end; ++node) {
+    if (*node == own) continue;
+    slope = (slope * (x - *node) + value) / (own - *node);
+    value *= (x - *node) / (own - *node);
   }
   return slope;
 }

@@ -26,7 +26,8 @@ struct GeneralizedH {
   double delta = 0.05;
 
   void check() const {
-    if (!(theta >= 0 && theta <= 1)) throw InputError(detail::text("theta must be 0 to 1, but is ", theta));
+    detail::require_non_negative("theta", theta);
+    if (theta > 1) throw InputError(detail::text("theta must be 0 to 1, but is ", theta));
     detail::require_non_negative("alpha1", alpha1);
     detail::require_non_negative("alpha2", alpha2);
     detail::require_positive("delta", delta);

@@ -29,6 +29,9 @@ inline Batch gather_lanes(const double* from, const Index* indices) {
   }(std::make_index_sequence<lanes>{});
 }
 
+/// In place of xsimd::max, for which GCC 12 warns wrongly on AVX-512.
+inline Batch larger(Batch a, Batch b) { return xsimd::select(a > b, a, b); }
+
 inline double lane_sum(Batch batch) {
   double sum = 0;
   for (std::size_t lane = 0; lane < lanes; ++lane) sum += lanes_of(batch)[lane];

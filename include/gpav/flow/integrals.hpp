@@ -93,9 +93,9 @@ Integrals node_integrals(const StepContext<Dim>& step, const Helmholtz<Dim>& mat
         }
 #pragma GCC unroll 8
         for (std::size_t k = ahead; k <= third; ++k) total[k] = xsimd::fma(load(weights + i), here[k], total[k]);
-        total[speed] = xsimd::max(total[speed], here[bar_bar]);
-        total[max2] = xsimd::max(total[max2], here[max2]);
-        total[max3] = xsimd::max(total[max3], here[third]);
+        total[speed] = larger(total[speed], here[bar_bar]);
+        total[max2] = larger(total[max2], here[max2]);
+        total[max3] = larger(total[max3], here[third]);
       });
   const double unit = 1 / matrix.coefficients().shift;
   return {.budget = {.energy_ahead = unit * totals[ahead] / 2, .sources = {Power{totals[power1], totals[power2]}}},

@@ -32,9 +32,9 @@ class Problem {
   void set_slip(const std::string& boundary) { conditions_[boundary] = {.kind = BoundaryKind::slip}; }
 
   /// `traction` is the source term f_b, which manufactured solutions need.
-  void set_open(const std::string& boundary, ScalarData<Dim> pressure_head = {}, VectorData<Dim> traction = {}) {
+  void set_open(const std::string& boundary, ScalarData<Dim> pressure = {}, VectorData<Dim> traction = {}) {
     conditions_[boundary] = {
-        .kind = BoundaryKind::open, .pressure_head = std::move(pressure_head), .traction = std::move(traction)};
+        .kind = BoundaryKind::open, .pressure_head = std::move(pressure), .traction = std::move(traction)};
   }
 
   void set_body_force(VectorData<Dim> force) { body_force_ = std::move(force); }

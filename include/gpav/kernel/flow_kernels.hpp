@@ -115,7 +115,7 @@ struct FlowKernelsOf {
       for (std::size_t i = 0, q = line * n; i < n; ++i, ++q) {
         Batch sum = xsimd::abs(transport[q]) * Batch(density[i]) + xsimd::abs(transport[points + q]) * second;
         if constexpr (Dim == 3) sum += xsimd::abs(transport[2 * points + q]) * third;
-        largest = xsimd::max(largest, sum * cells.cofactors[q * cells.varying * (Dim * Dim + 1) + Dim * Dim]);
+        largest = larger(largest, sum * cells.cofactors[q * cells.varying * (Dim * Dim + 1) + Dim * Dim]);
       }
     }
     return largest;

@@ -123,8 +123,8 @@ class Dissector {
       queue.push_back(cell);
     };
     std::size_t next = 0;
-    for (auto seed = cells.rbegin(); seed != cells.rend(); ++seed) {
-      for (visit(*seed); next < queue.size(); ++next) {
+    for (std::size_t seed = cells.size(); seed-- > 0;) {
+      for (visit(cells[seed]); next < queue.size(); ++next) {
         for (const std::size_t neighbour : neighbours_[queue[next]]) visit(neighbour);
       }
     }

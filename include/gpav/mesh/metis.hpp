@@ -41,8 +41,8 @@ std::vector<std::size_t> metis_partition(const Mesh<Dim>& mesh, std::size_t part
   std::vector<idx_t> starts{0};
   std::vector<idx_t> adjacent;
   std::vector<idx_t> weights;
-  std::vector<double> breadths;
-  for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) breadths.push_back(detail::cell_breadth(mesh, cell));
+  std::vector<double> breadths(mesh.cell_count());
+  for (std::size_t cell = 0; cell < breadths.size(); ++cell) breadths[cell] = detail::cell_breadth(mesh, cell);
   const std::vector<std::vector<std::size_t>> neighbours = detail::face_neighbours(mesh);
   for (std::size_t cell = 0; cell < mesh.cell_count(); ++cell) {
     for (const std::size_t other : neighbours[cell]) {

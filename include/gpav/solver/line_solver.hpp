@@ -19,8 +19,8 @@ template <std::size_t Dim>
 class LineSolver {
  public:
   explicit LineSolver(const Helmholtz<Dim>& matrix) : matrix_(&matrix) {
-    std::vector<std::size_t> thin_axes;
-    for (std::size_t cell = 0; cell < grid().cell_count(); ++cell) thin_axes.push_back(thin_axis(cell));
+    std::vector<std::size_t> thin_axes(grid().cell_count());
+    for (std::size_t cell = 0; cell < thin_axes.size(); ++cell) thin_axes[cell] = thin_axis(cell);
     const bool any = std::any_of(thin_axes.begin(), thin_axes.end(), [](std::size_t axis) { return axis < Dim; });
     if (grid().communicator().max(any ? 1 : 0) == 0) return;
 

@@ -42,9 +42,9 @@ class Sweeps {
   /// Leaves the fixed nodes of x alone.
   void backward(Columns x) {
     write(x, tree_.kept());
-    for (auto index = tree_.trunk.rbegin(); index != tree_.trunk.rend(); ++index) {
-      backward(*index, 0);
-      write(x, tree_.fronts[*index].own);
+    for (std::size_t k = tree_.trunk.size(); k-- > 0;) {
+      backward(tree_.trunk[k], 0);
+      write(x, tree_.fronts[tree_.trunk[k]].own);
     }
     tree_.for_branches([&](Range fronts, std::size_t branch) {
       for (std::size_t index = fronts.end; index-- > fronts.begin;) backward(index, branch);

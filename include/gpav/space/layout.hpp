@@ -124,8 +124,8 @@ class Layout {
       Phase& phase = phases_.emplace_back(threads_);
       const std::size_t active = std::min(threads_, waiting.size());
       std::vector<std::size_t> holder(vertex_count_, elsewhere);
-      std::vector<Range> left;
-      for (std::size_t thread = 0; thread < active; ++thread) left.push_back(share(waiting.size(), thread, active));
+      std::vector<Range> left(active);
+      for (std::size_t thread = 0; thread < active; ++thread) left[thread] = share(waiting.size(), thread, active);
       for (bool all_busy = true; all_busy;) {
         for (std::size_t thread = 0; thread < active; ++thread) {
           Range& own = left[thread];
