@@ -32,6 +32,33 @@ inline Batch gather_lanes(const double* from, const Index* indices) {
 /// In place of xsimd::max, for which GCC 12 warns wrongly on AVX-512.
 inline Batch larger(Batch a, Batch b) { return xsimd::select(a > b, a, b); }
 
+/// The first `count` lanes of `a`, and the others of `b`.
+inline Batch first_lanes(std::size_t count, Batch a, Batch b) {
+  const Batch numbers = []<std::size_t... Lane>(std::index_sequence<Lane...>) {
+    return Batch{static_cast<double>(Lane)...};
+  }(std::make_index_sequence<lanes>{});
+  return xsimd::select(numbers < Batch(static_cast<double>(count)), a, b);
+}
+
+/// Lane i is the sum of the lanes of `batches[i]`. Each round adds lanes `Step` apart, and halves the batches.
+/// It replaces xsimd::haddp for the same reason.
+template <std::size_t Step = 1>
+[[gnu::always_inline]] inline Batch lane_sums(std::array<Batch, lanes> batches) {
+  if constexpr (Step == lanes) {
+    return batches[0];
+  } else {
+    const auto add_pair = []<std::size_t... Lane>(Batch a, Batch b, std::index_sequence<Lane...>) {
+      return Batch(__builtin_shufflevector(a.data, b.data, ((Lane & Step) != 0 ? lanes + Lane - Step : Lane)...)) +
+             Batch(__builtin_shufflevector(a.data, b.data, ((Lane & Step) != 0 ? lanes + Lane : Lane + Step)...));
+    };
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < lanes; i += 2 * Step) {
+      batches[i] = add_pair(batches[i], batches[i + Step], std::make_index_sequence<lanes>{});
+    }
+    return lane_sums<2 * Step>(batches);
+  }
+}
+
 inline double lane_sum(Batch batch) {
   double sum = 0;
   for (std::size_t lane = 0; lane < lanes; ++lane) sum += lanes_of(batch)[lane];

@@ -12,8 +12,8 @@
 #include <vector>
 
 #include "gpav/core/simd.hpp"
+#include "gpav/core/threads.hpp"
 #include "gpav/mesh/dissection.hpp"
-#include "gpav/solver/strip.hpp"
 
 namespace gpav::detail {
 
@@ -43,19 +43,18 @@ struct Front {
 
   [[nodiscard]] std::size_t size() const { return own.size() + rest.size(); }
 
-  /// Calls `work(first, width, rows)` for each strip: its first row in the front, and the rows from there on.
+  /// Calls `work(first, width, blocks)` for each `Strip`: its first row, and the blocks of rows from there on.
   template <std::invocable<std::size_t, std::size_t, std::size_t> Work>
   void for_strips(const Work& work) const {
-    for (std::size_t first = 0; first < own.size();) {
-      const std::size_t width = strip_width(own.size() - first);
-      work(first, width, size() - first);
-      first += width;
+    for (std::size_t first = 0; first < own.size(); first += lanes) {
+      work(first, std::min(lanes, own.size() - first), batches_for(size() - first));
     }
   }
 
+  /// In batches.
   [[nodiscard]] std::size_t factor_size() const {
     std::size_t entries = 0;
-    for_strips([&](std::size_t, std::size_t width, std::size_t rows) { entries += width * rows; });
+    for_strips([&](std::size_t, std::size_t width, std::size_t blocks) { entries += width * blocks; });
     return entries;
   }
 };
@@ -103,6 +102,9 @@ struct EliminationTree {
   std::size_t largest_panel = 0;
 
  private:
+  /// A front with fewer unknowns leaves them to its parent, since moving its values would cost more than its sums.
+  static constexpr std::size_t fewest_own = 8;
+
   void number(Index node) {
     unknown_of[node] = static_cast<Index>(node_of.size());
     node_of.push_back(node);
@@ -126,12 +128,19 @@ struct EliminationTree {
         for (const std::size_t half : piece.halves)
           nodes.insert(nodes.end(), fronts[half].rest.begin(), fronts[half].rest.end());
       }
+      std::erase_if(nodes, [&](Index node) {
+        return std::exchange(seen_in[node], fronts.size()) == fronts.size() || pattern.fates[node] == Fate::fixed;
+      });
+      const auto inside = [&](Index node) {
+        return pattern.fates[node] == Fate::eliminated && piece.cells.begin <= cells_of[node].begin &&
+               cells_of[node].end <= piece.cells.end;
+      };
+      const bool eliminates = fronts.size() + 1 == dissection.pieces.size() ||
+                              static_cast<std::size_t>(std::count_if(nodes.begin(), nodes.end(), inside)) >= fewest_own;
       for (const Index node : nodes) {
-        if (std::exchange(seen_in[node], fronts.size()) == fronts.size()) continue;
-        const bool inside = piece.cells.begin <= cells_of[node].begin && cells_of[node].end <= piece.cells.end;
-        if (pattern.fates[node] == Fate::eliminated && inside) {
+        if (eliminates && inside(node)) {
           number(node);
-        } else if (pattern.fates[node] != Fate::fixed) {
+        } else {
           front.rest.push_back(node);
         }
       }

@@ -7,9 +7,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "gpav/core/dense.hpp"
 #include "gpav/core/large_array.hpp"
 #include "gpav/solver/elimination_tree.hpp"
+#include "gpav/solver/strip.hpp"
 
 namespace gpav::detail {
 
@@ -17,9 +17,6 @@ namespace gpav::detail {
 /// factors, as in any patch of equal cells, share one copy.
 class FactorStore {
  public:
-  /// How far ahead of its use an entry is fetched.
-  static constexpr std::ptrdiff_t lookahead = 1024;
-
   FactorStore(std::size_t fronts, std::size_t entries) : entries_(entries + 2 * margin), known_(2 * fronts + 1) {}
 
   void clear() {
@@ -28,14 +25,13 @@ class FactorStore {
   }
 
   /// Takes a front's rows of the Cholesky factor, and returns where its strips are.
-  const double* add(const Front& front, const double* panel) {
-    double* const first_entry = entries_.data() + used_;
-    double* factor = first_entry;
-    front.for_strips([&](std::size_t first, std::size_t width, std::size_t rows) {
-      for (std::size_t j = 0; j < rows; ++j)
-        std::copy_n(panel + (first + j) * front.own.size() + first, width, factor + j * width);
-      invert_rows(width, rows - width, factor);
-      factor += width * rows;
+  const Batch* add(const Front& front, const double* panel) {
+    Batch* const first_entry = entries_.data() + used_;
+    Batch* factor = first_entry;
+    const std::size_t own = front.own.size();
+    front.for_strips([&](std::size_t first, std::size_t width, std::size_t blocks) {
+      invert_strip(panel + first * own + first, own, width, front.size() - first, factor);
+      factor += width * blocks;
     });
     if (factor == first_entry) return first_entry;
 
@@ -50,20 +46,21 @@ class FactorStore {
   }
 
  private:
-  static constexpr std::size_t margin = lookahead + 2 * widest_strip;
+  static constexpr std::size_t margin = lookahead + lanes;
 
   struct Known {
     const Front* front = nullptr;
-    const double* factor = nullptr;
+    const Batch* factor = nullptr;
     std::uint64_t fingerprint = 0;
   };
 
   /// Ignores the last digits. Equal factors that round apart merely stay unshared.
-  static std::uint64_t fingerprint(const double* begin, const double* end) {
-    double sum = 0;
-    for (const double* entry = begin; entry != end; ++entry) sum += std::abs(*entry) * static_cast<double>(end - entry);
-    return ((std::bit_cast<std::uint64_t>(sum) >> 22U) + (std::bit_cast<std::uint64_t>(*begin) >> 22U)) *
-           0x9E3779B97F4A7C15ULL;
+  static std::uint64_t fingerprint(const Batch* begin, const Batch* end) {
+    Batch sum(0.0);
+    for (const Batch* entry = begin; entry != end; ++entry)
+      sum += xsimd::abs(*entry) * static_cast<double>(end - entry);
+    const auto rounded = [](double value) { return std::bit_cast<std::uint64_t>(value) >> 22U; };
+    return (rounded(lane_sum(sum)) + rounded(*lanes_of(*begin))) * 0x9E3779B97F4A7C15ULL;
   }
 
   /// To round-off: of the diagonal in the inverse, and of 1 in the coupling, which has no unit.
@@ -74,17 +71,19 @@ class FactorStore {
     }
     bool equal = true;
     std::size_t at = 0;
-    a.front->for_strips([&](std::size_t, std::size_t width, std::size_t rows) {
-      for (std::size_t k = 0; k < width * rows; ++k) {
-        const double scale = k < width * width ? a.factor[at + k / width * (width + 1)] : 1;
-        equal = equal && std::abs(a.factor[at + k] - b.factor[at + k]) <= 1e-13 * scale;
+    a.front->for_strips([&](std::size_t, std::size_t width, std::size_t blocks) {
+      for (std::size_t k = 0; k < width * blocks; ++k) {
+        const Batch entry = a.factor[at + k];
+        const Batch scale =
+            k < width ? first_lanes(width, Batch(lanes_of(a.factor[at + k])[k]), Batch(1.0)) : Batch(1.0);
+        equal = equal && xsimd::all(xsimd::abs(entry - b.factor[at + k]) <= 1e-13 * scale);
       }
-      at += width * rows;
+      at += width * blocks;
     });
     return equal;
   }
 
-  LargeArray<double> entries_;
+  LargeArray<Batch> entries_;
   std::size_t used_ = margin;
   std::vector<Known> known_;
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <concepts>
 #include <cstddef>
 #include <utility>
 
@@ -8,68 +9,102 @@
 
 namespace gpav::detail {
 
-/// A front's unknowns are eliminated in strips of at most this many, which fit in registers.
-constexpr std::size_t widest_strip = 12;
+/// `lanes` rows of a front, for the two right-hand sides that share each read of a factor. More would not fit in
+/// registers.
+using RowBlock = std::array<Batch, 2>;
 
-/// The width of the next strip when `left` unknowns remain. The strips are nearly equal, since narrow ones stall.
-constexpr std::size_t strip_width(std::size_t left) {
-  if (left <= widest_strip) return left;
-  const auto strips = static_cast<Index>((left + widest_strip - 1) / widest_strip);
-  return (static_cast<Index>(left) + strips - 1) / strips;
-}
+/// How many batches ahead of its use a factor is fetched.
+constexpr std::size_t lookahead = 8192 / sizeof(Batch);
 
-/// A strip's factor is [inv(A), -inv(A) B] by columns, where A is its own block and B couples it to the `rows - Width`
-/// later unknowns of the front. The lanes of `values` are right-hand sides, so each entry is read once for all of
-/// them. Both sweeps stream the factor in order, and fetch `ahead` entries on meanwhile.
+/// A front's unknowns are eliminated in strips of `lanes`, and a last, narrower one. A strip's factor is
+/// [inv(A), -inv(A) B], where A is its own block and B couples it to the later rows of the front. For each block of
+/// rows from its own on, it holds `Width` batches. Both sweeps stream them in order, and fetch ahead meanwhile.
 template <std::size_t Width>
 struct Strip {
-  static void forward(const double* factor, std::size_t rows, Batch* values, std::ptrdiff_t ahead) {
-    std::array<Batch, Width> own;
-#pragma GCC unroll 12
-    for (std::size_t i = 0; i < Width; ++i) own[i] = values[i];
-    factor += Width * Width;
-    for (std::size_t row = Width; row < rows; ++row, factor += Width) {
-      fetch(factor + ahead);
-      Batch sum = values[row];
-#pragma GCC unroll 12
-      for (std::size_t i = 0; i < Width; ++i) sum = xsimd::fma(Batch(factor[i]), own[i], sum);
-      values[row] = sum;
-    }
+  [[gnu::flatten]] static void forward(const Batch* factor, std::size_t blocks, RowBlock* rows) {
+    std::array<RowBlock, Width> own;
+    for_width([&](std::size_t i) { own[i] = {Batch(lanes_of(rows[0][0])[i]), Batch(lanes_of(rows[0][1])[i])}; });
+    const auto updated = [&](std::size_t block) {
+      const Batch* entries = factor + block * Width;
+      RowBlock sum = rows[block];
+      for_width([&](std::size_t i) {
+        fetch(entries + lookahead, i);
+        sum = {xsimd::fma(entries[i], own[i][0], sum[0]), xsimd::fma(entries[i], own[i][1], sum[1])};
+      });
+      return sum;
+    };
+    if constexpr (Width < lanes) rows[0] = merged(rows[0], updated(0));
+    for (std::size_t block = 1; block < blocks; ++block) rows[block] = updated(block);
   }
 
-  static void backward(const double* factor, std::size_t rows, Batch* values, std::ptrdiff_t ahead) {
-    std::array<Batch, Width> sums;
-#pragma GCC unroll 12
-    for (std::size_t i = 0; i < Width; ++i) sums[i] = Batch(0.0);
+  [[gnu::flatten]] static void backward(const Batch* factor, std::size_t blocks, RowBlock* rows) {
+    std::array<Batch, lanes> first{};
+    std::array<Batch, lanes> second{};
     // From the last row up, so that the whole backward sweep runs through memory in one direction.
-    factor += rows * Width;
-    for (std::size_t row = rows; row-- > 0;) {
-      factor -= Width;
-      fetch(factor - ahead);
-      const Batch value = values[row];
-#pragma GCC unroll 12
-      for (std::size_t i = 0; i < Width; ++i) sums[i] = xsimd::fma(Batch(factor[i]), value, sums[i]);
+    for (std::size_t block = blocks; block-- > 0;) {
+      const Batch* entries = factor + block * Width;
+      for_width([&](std::size_t i) {
+        fetch(entries - lookahead, i);
+        first[i] = xsimd::fma(entries[i], rows[block][0], first[i]);
+        second[i] = xsimd::fma(entries[i], rows[block][1], second[i]);
+      });
     }
-#pragma GCC unroll 12
-    for (std::size_t i = 0; i < Width; ++i) values[i] = sums[i];
+    rows[0] = merged({lane_sums(first), lane_sums(second)}, rows[0]);
   }
 
-  static void fetch(const double* row) {
-    prefetch(row);
-    if constexpr (Width > 8) prefetch(row + 8);
+ private:
+  /// A loop would leave the sums in memory.
+  template <std::invocable<std::size_t> Work>
+  static void for_width(const Work& work) {
+    [&]<std::size_t... Index>(std::index_sequence<Index...>) { (work(Index), ...); }(std::make_index_sequence<Width>{});
+  }
+
+  static RowBlock merged(const RowBlock& own, const RowBlock& later) {
+    if constexpr (Width == lanes) return own;
+    return {first_lanes(Width, own[0], later[0]), first_lanes(Width, own[1], later[1])};
+  }
+
+  static void fetch(const Batch* entries, std::size_t i) {
+    if (i * sizeof(Batch) % 64 == 0) prefetch(entries + i);
   }
 };
 
 struct StripKernels {
-  void (*forward)(const double*, std::size_t, Batch*, std::ptrdiff_t);
-  void (*backward)(const double*, std::size_t, Batch*, std::ptrdiff_t);
+  void (*forward)(const Batch*, std::size_t, RowBlock*);
+  void (*backward)(const Batch*, std::size_t, RowBlock*);
 };
 
 inline const StripKernels& strip_kernels(std::size_t width) {
   static constexpr auto table = []<std::size_t... Index>(std::index_sequence<Index...>) {
     return std::array{StripKernels{Strip<Index + 1>::forward, Strip<Index + 1>::backward}...};
-  }(std::make_index_sequence<widest_strip>{});
+  }(std::make_index_sequence<lanes>{});
   return table[width - 1];
+}
+
+/// Writes a strip's factor from its `width` rows [U V] of the Cholesky factor, whose `size` columns are `stride` apart.
+inline void invert_strip(const double* cholesky, std::size_t stride, std::size_t width, std::size_t size,
+                         Batch* factor) {
+  std::array<double, lanes> reciprocal{};
+  std::array<Batch, lanes> transposed_inverse;
+  for (std::size_t i = 0; i < width; ++i) {
+    reciprocal[i] = 1 / cholesky[i * stride + i];
+    Batch row(0.0);
+    lanes_of(row)[i] = 1;
+    for (std::size_t k = 0; k < i; ++k) row -= cholesky[i * stride + k] * transposed_inverse[k];
+    transposed_inverse[i] = row * reciprocal[i];
+  }
+  for (std::size_t first = 0; first < size; first += lanes, factor += width) {
+    std::array<Index, lanes> columns{};
+    for (std::size_t lane = 0; lane < lanes && first + lane < size; ++lane) {
+      columns[lane] = static_cast<Index>(lane * stride);
+    }
+    for (std::size_t i = width; i-- > 0;) {
+      Batch row = first_lanes(size - first, -gather_lanes(cholesky + first * stride + i, columns.data()), Batch(0.0));
+      if (first == 0) row = first_lanes(width, transposed_inverse[i], row);
+      for (std::size_t k = i + 1; k < width; ++k) row -= cholesky[k * stride + i] * factor[k];
+      factor[i] = row * reciprocal[i];
+    }
+  }
 }
 
 }  // namespace gpav::detail
