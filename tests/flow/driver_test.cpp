@@ -53,7 +53,8 @@ TEST_CASE("The automatic step follows Womersley's flow between two heads, where 
     INFO("frequency " << frequency);
     const AnyStepper<2> stepper = pulsing(0.1, frequency, 1e-4, {});
     CHECK(stepper.trusted());
-    CHECK(stepper.steps() < 1500);
+    // The slowest pulse has its step set by the openings' viscous limit, 2 h^2 / nu for a node spacing h of 0.025.
+    CHECK(static_cast<double>(stepper.steps()) < std::max(1500.0, stepper.time() / (2 * 0.025 * 0.025 / 0.1)));
   }
 }
 
