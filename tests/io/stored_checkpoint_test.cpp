@@ -32,7 +32,8 @@ TEST_CASE("A stored checkpoint of format version 1 opens whole, and its run goes
 
   const Folder folder;
   save_checkpoint(folder / "copy", driver, info.extras);
-  CHECK(read(folder / "copy").size() >= read(path).size());
+  // Nothing was dropped. The bytes may differ, since the mesh's fingerprint has this build's round-off.
+  CHECK(read(folder / "copy").size() == read(path).size());
 
   driver.advance_to(2);
   auto whole = make();
