@@ -55,7 +55,8 @@ def window(result):
 
 def verdict(result):
     if result.trusted:
-        return "trusted"
+        after = re.search(r"only after t = (\S+)\. ", result.verdict)
+        return f"trusted after {after[1]}" if after else "trusted"
     cause = "mesh" if "mesh is too coarse" in result.verdict else "step"
     since = re.search(r"since t = ([^:]+):", result.verdict)[1]
     ended = re.search(r"ended at t = ([^,]+),", result.verdict)

@@ -103,6 +103,7 @@ struct VerdictFacts {
   std::string cause{};
   std::string message{};
   std::optional<double> since{};
+  std::optional<double> discard_before{};
   std::optional<double> suggested_step{};
   std::optional<Point> where{};
   double xi_min = 1;

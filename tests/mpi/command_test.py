@@ -39,7 +39,9 @@ class UnderMpi(CommandTest):
 
     def test_a_checkpoint_restarts_on_other_ranks(self):
         case = CASE + sets("output.average_from=0.1")
-        whole = self.run_case(*case, *sets("time.end=0.6"), out="whole")
+        # The scheme's constants come from the inflow up to the first end, so the serial run stops there too.
+        self.run_case(*case, *sets("time.end=0.2"), out="whole")
+        whole = self.run_case(*case, *sets("time.end=0.6"), "--restart", out="whole")
         self.mpirun(3, *case, *sets("time.end=0.2"))
         self.mpirun(2, *case, *sets("time.end=0.4"), "--restart")
         self.assert_agree(self.run_case(*case, *sets("time.end=0.6"), "--restart"), whole)

@@ -45,6 +45,24 @@ TEST_CASE("The cylinder at Re 30 has the published drag and no lift", "[validati
   CHECK(stepper.trusted());
 }
 
+TEST_CASE("The cylinder at Re 30 outlives a step that is too large only for its start", "[validation][slow]") {
+  const auto make = [](double step) {
+    return gpav::AnyStepper<2>(flows::cylinder_mesh(false), order<6>, flows::cylinder_problem(30),
+                               {.time_step = step, .velocity_scale = 1, .d0 = 1, .c0 = 1});
+  };
+  gpav::AnyStepper<2> stepper = make(0.04);
+  gpav::Driver<2>(stepper).advance_to(50);
+  CHECK_FALSE(stepper.trusted());
+  gpav::Driver<2>(stepper).advance_to(200);
+  CHECK(stepper.trusted());
+  CHECK(stepper.verdict().discard_before > 4);
+  CHECK(stepper.force("cylinder")[0] == Approx(0.968).epsilon(0.005));
+
+  gpav::AnyStepper<2> wrong = make(0.1);
+  gpav::Driver<2>(wrong).advance_to(200);
+  CHECK_FALSE(wrong.trusted());
+}
+
 TEST_CASE("The jet with too large a step has a wrong force, and the verdict blames the step", "[validation][slow]") {
   gpav::AnyStepper<2> stepper(flows::jet_mesh(), order<6>, flows::jet_problem(300), {.time_step = 0.05});
   gpav::Driver<2>(stepper).advance_to(20);

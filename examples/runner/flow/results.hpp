@@ -20,6 +20,7 @@ VerdictFacts verdict_facts(const gpav::Verdict<Dim>& verdict) {
           .cause = causes.at(static_cast<std::size_t>(verdict.cause)),
           .message = verdict.message,
           .since = verdict.since,
+          .discard_before = verdict.discard_before,
           .suggested_step = verdict.suggested_step,
           .where = verdict.where ? std::optional(to_point(*verdict.where)) : std::nullopt,
           .xi_min = verdict.xi_min,
@@ -64,6 +65,12 @@ void collect(const Setup<Dim>& setup, const gpav::Driver<Dim>& driver, const gpa
   results.cfls = history.column("cfl");
   results.average_from =
       setup.settings.output.average_from.value_or(results.time * (results.ending == Ending::steady ? 0.95 : 0.5));
+
+  if (results.average_from < results.verdict.discard_before.value_or(-HUGE_VAL)) {
+    results.verdict.trusted = false;
+    results.verdict.cause = "step_too_large";
+    results.verdict.message = "Not trusted: the averages include the start. " + results.verdict.message;
+  }
 
   const std::vector<gpav::BoundaryLoad<Dim>> loads = stepper.loads();
   for (std::size_t b = 0; b < loads.size(); ++b) {

@@ -125,7 +125,7 @@ class Run {
           driver_.step(driver_.automatic() ? recorder.field_times().next(stepper_.time(), time().end) : time().end);
       recorder.record(report, save_now);
       if (!stepper_.trusted() && !warned_) console_->warn(stepper_.verdict().message);
-      if (stepper_.trusted() && warned_) console_->warn("the run went back to before that, and is trusted again");
+      if (stepper_.trusted() && warned_) console_->warn("the run is trusted again. " + stepper_.verdict().message);
       warned_ = !stepper_.trusted();
       console_->progress(report, time().end);
       effort.add(report, seconds_since(start));
@@ -135,7 +135,7 @@ class Run {
 
   void write_results(const Recorder<Dim>& recorder) {
     collect(*setup_, driver_, recorder.history(), results_);
-    if (!results_.verdict.trusted) {
+    if (!results_.verdict.trusted || results_.verdict.discard_before) {
       results_.warnings.push_back(results_.verdict.message);
       if (!warned_) console_->warn(results_.verdict.message);
     }

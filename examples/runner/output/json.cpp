@@ -68,9 +68,13 @@ Json as_json(const BoundaryResult& boundary) {
 }
 
 Json as_json(const VerdictFacts& verdict) {
-  return {{"cause", verdict.cause},          {"message", verdict.message},
-          {"since", or_null(verdict.since)}, {"suggested_step", or_null(verdict.suggested_step)},
-          {"where", or_null(verdict.where)}, {"unresolved", verdict.unresolved}};
+  return {{"cause", verdict.cause},
+          {"message", verdict.message},
+          {"since", or_null(verdict.since)},
+          {"discard_before", or_null(verdict.discard_before)},
+          {"suggested_step", or_null(verdict.suggested_step)},
+          {"where", or_null(verdict.where)},
+          {"unresolved", verdict.unresolved}};
 }
 
 Json as_json(const IterationCount& count, const Effort& effort) {

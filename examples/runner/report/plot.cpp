@@ -51,7 +51,7 @@ std::vector<Spot> outline(std::span<const double> times, std::span<const double>
 
 }  // namespace
 
-std::string plot_figure(const Plot& plot, std::span<const double> times, std::optional<double> untrusted_since) {
+std::string plot_figure(const Plot& plot, std::span<const double> times, const VerdictFacts& verdict) {
   if (times.empty() || plot.series.empty()) return {};
   const Axis x{0, times.back(), plot_left, plot_right};
   const Axis y = value_axis(plot, times);
@@ -59,11 +59,12 @@ std::string plot_figure(const Plot& plot, std::span<const double> times, std::op
   // An inner drawing clips what leaves the scale.
   svg +=
       cat("<svg y='", plot_top, "' height='", plot_bottom - plot_top, "'><g transform='translate(0 -", plot_top, ")'>");
-  if (untrusted_since) {
-    const double from = std::min(x(*untrusted_since), plot_right);
-    svg += cat("<rect class='untrusted' x='", from, "' y='", plot_top, "' width='", plot_right - from, "' height='",
+  const auto shade = [&](double from, double to) {
+    svg += cat("<rect class='untrusted' x='", from, "' y='", plot_top, "' width='", to - from, "' height='",
                plot_bottom, "'/>");
-  }
+  };
+  if (verdict.discard_before) shade(plot_left, x(*verdict.discard_before));
+  if (verdict.since) shade(std::min(x(*verdict.since), plot_right), plot_right);
   std::string legend;
   for (const Series& series : plot.series) {
     const std::string_view colour = series_colour(series.colour);

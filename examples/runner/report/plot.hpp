@@ -1,10 +1,11 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
 #include <span>
 #include <string>
 #include <vector>
+
+#include "facts.hpp"
 
 namespace runner {
 
@@ -25,7 +26,7 @@ struct Plot {
   double least_span = 0;
 };
 
-/// An HTML figure of values over time. The time from `untrusted_since` on is shaded.
-std::string plot_figure(const Plot& plot, std::span<const double> times, std::optional<double> untrusted_since);
+/// An HTML figure of values over time. The time that is not to be trusted is shaded.
+std::string plot_figure(const Plot& plot, std::span<const double> times, const VerdictFacts& verdict);
 
 }  // namespace runner

@@ -128,9 +128,10 @@ std::string histories(const CaseFacts& facts, const Results& results) {
   plots.push_back({.title = "Time step", .series = {{"", results.time_steps}}, .from_zero = true});
   add_probe_plots(facts, results, plots);
   std::string text = "<div class='pair'>";
-  for (const Plot& plot : plots) text += plot_figure(plot, results.times, results.verdict.since);
+  for (const Plot& plot : plots) text += plot_figure(plot, results.times, results.verdict);
   return cat(text, "</div><p class='note'>Forces and pressures at the very start may run off the scale.",
-             results.verdict.since ? " The shaded time is not to be trusted." : "", " history.csv has every step.</p>");
+             results.verdict.since || results.verdict.discard_before ? " The shaded time is not to be trusted." : "",
+             " history.csv has every step.</p>");
 }
 
 std::string numbers(const CaseFacts& facts, const Results& results) {

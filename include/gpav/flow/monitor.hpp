@@ -67,11 +67,27 @@ class Monitor {
     if (trusted()) distrust(Cause::mesh_too_coarse, Sign::tail, report);
   }
 
+  /// For a steady inflow that washes the domain out. If the step was too large only for the abrupt start, and the run
+  /// has been calm for long since, the later flow is right.
+  void outlive_start(double now, double crossing_time) {
+    const bool at_start = cause_ == Cause::step_too_large && since_ < crossing_time / 5;
+    if (!at_start || now - last_sign_ < std::max(3 * last_sign_, 2 * crossing_time)) return;
+    cause_ = Cause::none;
+    discard_before_ = last_sign_;
+  }
+
   [[nodiscard]] bool trusted() const { return cause_ == Cause::none; }
 
   template <std::size_t Dim>
   [[nodiscard]] Verdict<Dim> verdict(const Mesh<Dim>& mesh, double now) const {
     Verdict<Dim> result{.trusted = trusted(), .cause = cause_, .xi_min = xi_min_, .unresolved = tail_};
+    if (trusted() && discard_before_ > 0) {
+      result.discard_before = discard_before_;
+      result.message =
+          text(std::setprecision(3), "Trusted only after t = ", discard_before_,
+               ". The time step was too large for the start: ", evidence(), ". Discard the earlier results.");
+      return result;
+    }
     if (trusted()) {
       result.message = text(std::setprecision(4), "Trusted: xi stayed at or above ", xi_min_,
                             ", with no sign of too large a step or too coarse a mesh.");
@@ -88,6 +104,10 @@ class Monitor {
       result.where = mesh.cell_centre(std::min(worst_cell_, mesh.cell_count() - 1));
       result.message = text(start, std::setprecision(3), ". The mesh is too coarse, most of all near ", *result.where,
                             "; refine it there or raise the order. A smaller time step will not help.");
+    }
+    if (discard_before_ > 0) {
+      result.discard_before = discard_before_;
+      result.message += text(std::setprecision(3), " Discard the results before t = ", discard_before_, " too.");
     }
     if (last_sign_ < now / 2) {
       result.message += text(std::setprecision(3), " The signs ended at t = ", last_sign_,
@@ -109,6 +129,7 @@ class Monitor {
     archive.number(prefix + "sign", sign_);
     archive.number(prefix + "since", since_);
     archive.number(prefix + "last_sign", last_sign_);
+    archive.number(prefix + "discard_before", discard_before_);
     archive.number(prefix + "suggested_step", suggested_step_);
   }
 
@@ -141,6 +162,7 @@ class Monitor {
   Sign sign_ = Sign::xi;
   double since_ = 0;
   double last_sign_ = 0;
+  double discard_before_ = 0;
   double suggested_step_ = 0;
 };
 

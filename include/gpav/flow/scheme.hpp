@@ -143,6 +143,10 @@ void Scheme<Dim>::watch(const StepReport& report) {
     state.monitor.observe(tails, report, report.time > settling_time() / 5);
   }
   state.monitor.observe(report);
+  if (!state.monitor.trusted() && forcing.has(BoundaryKind::open) && forcing.drive().boundary_speed > 0 &&
+      forcing.steady()) {
+    state.monitor.outlive_start(report.time, settling_time());
+  }
 }
 
 template <std::size_t Dim>

@@ -11,7 +11,7 @@ namespace gpav {
 
 enum class Cause : std::uint8_t { none, step_too_large, mesh_too_coarse };
 
-/// Whether a run can be believed. Once untrusted, it stays so.
+/// Whether a run can be believed. Once untrusted, it stays so, unless it outlives a damaged start.
 template <std::size_t Dim>
 struct Verdict {
   bool trusted = true;
@@ -20,6 +20,8 @@ struct Verdict {
   std::optional<double> since{};
   /// The last time at which something looked wrong.
   std::optional<double> last_sign{};
+  /// Set, also in a trusted run, if the step was too large for a start that the flow has since outlived.
+  std::optional<double> discard_before{};
   /// With `step_too_large`, a step to try.
   std::optional<double> suggested_step{};
   /// With `mesh_too_coarse`, the centre of the worst cell.
