@@ -68,6 +68,23 @@ TEST_CASE("The solvers agree for any number of right-hand sides and threads") {
   }
 }
 
+TEST_CASE("The direct solver tells equal cells from nearly equal ones, also after a change of its matrix") {
+  // Two long patches whose cells differ by a millionth, and more columns than one pass over the cells takes.
+  std::vector<double> lines = graded(0, 9, 9);
+  for (int i = 1; i <= 10; ++i) lines.push_back(9 + 1.000001 * i);
+  const Space<2> space(box_mesh<2>({.lines = {lines, graded(0, 3, 3)}}), test::order<2>(8));
+  DirectSolver<2> solver(Helmholtz<2>(space, {}), {.systems = 25});
+  const Field exact = test::random_field(space, 25, 1);
+  for (const double shift : {1.0, 50.0}) {
+    solver.set_coefficients({.shift = shift});
+    Field rhs = space.field(25);
+    Field x = test::random_field(space, 25, 2);
+    solver.matrix().apply(exact, rhs);
+    solver.solve(rhs, x);
+    CHECK(test::largest_difference(x, exact) < 1e-11);
+  }
+}
+
 TEST_CASE("A singular problem gets the solution of zero mean") {
   const Mesh<2> mesh = box_mesh<2>({.lower = {0, 0}, .upper = {1, 1}, .cells = {1, 2}, .periodic = {true, false}});
   const Space<2> space(mesh, test::order<2>(16));

@@ -16,6 +16,7 @@
 #include <xflens/cxxlapack/interface/potrf.tcc>
 #include <xflens/cxxlapack/interface/potri.tcc>
 #include <xflens/cxxlapack/interface/syev.tcc>
+#include <xflens/cxxlapack/interface/trtri.tcc>
 // clang-format on
 
 #include "gpav/core/error.hpp"
@@ -60,18 +61,24 @@ inline bool eliminate(std::size_t own, std::size_t rest, double* panel, double* 
   return true;
 }
 
-/// Turns the rows [U V] of the Cholesky factor of [A B] into [inv(A), -inv(A) B], which need no substitution.
+/// Turns the rows [U V] of the Cholesky factor of [A B] into [inv(U), -inv(A) B], which need no substitution.
 inline void invert_rows(std::size_t own, std::size_t rest, double* panel) {
   using namespace cxxblas;
-  if (own == 0) return;
-  if (rest > 0) {
-    trsm(ColMajor, Left, Upper, NoTrans, NonUnit, blas(own), blas(rest), -1.0, panel, blas(own), panel + own * own,
-         blas(own));
+  cxxlapack::trtri('U', 'N', blas(own), panel, blas(own));
+  trmm(ColMajor, Left, Upper, NoTrans, NonUnit, blas(own), blas(rest), -1.0, panel, blas(own), panel + own * own,
+       blas(own));
+}
+
+/// Inverts a symmetric matrix, of which the upper triangle is set. Returns false unless it is positive definite.
+inline bool invert(std::size_t size, double* matrix) {
+  if (size == 0) return true;
+  const SerialBlas serial;
+  if (!eliminate(size, 0, matrix, nullptr)) return false;
+  cxxlapack::potri('U', blas(size), matrix, blas(size));
+  for (std::size_t j = 0; j < size; ++j) {
+    for (std::size_t i = 0; i < j; ++i) matrix[i * size + j] = matrix[j * size + i];
   }
-  cxxlapack::potri('U', blas(own), panel, blas(own));
-  for (std::size_t j = 0; j < own; ++j) {
-    for (std::size_t i = 0; i < j; ++i) panel[i * own + j] = panel[j * own + i];
-  }
+  return true;
 }
 
 /// Replaces a symmetric matrix by its eigenvectors, one after the other, and returns the eigenvalues.

@@ -53,9 +53,7 @@ class FactoredCoarseSolver final : public CoarseSolver {
   void refresh() override {
     collect(1, [&](std::size_t, std::size_t node) { return coarse_diagonal(*matrix_, node, vertex_of_[node]); });
     factors_.factor(
-        [&](std::size_t position, std::span<double> entries) {
-          std::copy_n(&cell_matrices_[position * entries.size()], entries.size(), entries.begin());
-        },
+        [&](std::size_t position, std::size_t) { return &cell_matrices_[position * power(Layout<Dim>::corners, 2)]; },
         whole_[0]);
   }
 

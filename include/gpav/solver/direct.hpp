@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "gpav/solver/condensation.hpp"
 #include "gpav/solver/linear_solver.hpp"
 #include "gpav/solver/multifrontal.hpp"
 
@@ -18,8 +19,8 @@ class DirectSolver final : public LinearSolver<Dim> {
  public:
   explicit DirectSolver(Helmholtz<Dim> matrix, RightHandSides shape = {})
       : LinearSolver<Dim>(std::move(matrix), shape),
-        cell_matrix_(grid()),
         factors_(grid().layout()->dissection(), pattern(), shape.columns(), grid().layout()->threads()),
+        cells_(grid(), factors_.workers()),
         diagonal_(grid().size()) {
     for (std::size_t k = 0; k < slip().size(); ++k) {
       for (std::size_t t = 0; t < slip()[k].count; ++t) directions_.push_back({k, slip()[k].tangents[t]});
@@ -39,14 +40,16 @@ class DirectSolver final : public LinearSolver<Dim> {
 
   [[nodiscard]] const auto& slip() const { return this->matrix().constraints().slip(); }
 
-  /// Slip nodes couple the components, so they are kept out of the factors that the components share.
+  /// Of the cells' outer nodes. Slip nodes couple the components, so they are kept out of the factors that the
+  /// components share.
   [[nodiscard]] detail::CellPattern pattern() const {
     if (grid().communicator().size() > 1) {
       throw InputError("the direct solver works in one process; under MPI use the conjugate gradient solver");
     }
-    detail::CellPattern result{grid().points(), {}, std::vector(grid().size(), detail::Fate::eliminated)};
+    const auto outer = std::span(grid().numbering().point_at).subspan(detail::power(grid().order() - 1, Dim));
+    detail::CellPattern result{outer.size(), {}, std::vector(grid().size(), detail::Fate::eliminated)};
     for (std::size_t cell = 0; cell < grid().cell_count(); ++cell) {
-      for (std::size_t q = 0; q < grid().points(); ++q) result.nodes.push_back(grid().node(cell, q));
+      for (const std::size_t q : outer) result.nodes.push_back(grid().node(cell, q));
     }
     for (const detail::Index node : this->matrix().constraints().fixed()) result.fates[node] = detail::Fate::fixed;
     for (const auto& node : slip()) result.fates[node.node] = detail::Fate::kept;
@@ -56,9 +59,13 @@ class DirectSolver final : public LinearSolver<Dim> {
   void refresh() override {
     std::copy_n(this->matrix().reaction(), grid().size(), diagonal_.begin());
     // A spring at one node picks one of the solutions of a singular problem, since the right-hand side is balanced.
-    if (this->matrix().singular()) diagonal_[0] = 1 / this->matrix().inverse_diagonal()[0];
-    factors_.factor([&](std::size_t cell, std::span<double> entries) { cell_matrix_.fill(cell, entries); },
-                    diagonal_.data());
+    if (const detail::Index vertex = grid().node(0, 0); this->matrix().singular()) {
+      diagonal_[vertex] = 1 / this->matrix().inverse_diagonal()[vertex];
+    }
+    cells_.prepare(diagonal_.data());
+    factors_.factor(
+        [&](std::size_t cell, std::size_t worker) { return cells_.condense(cell, diagonal_.data(), worker); },
+        diagonal_.data());
 
     const std::size_t size = directions_.size();
     for (std::size_t j = 0; j < size; ++j) {
@@ -69,17 +76,18 @@ class DirectSolver final : public LinearSolver<Dim> {
         slip_inverse_[j * size + i] = entry * dot(a.tangent, b.tangent);
       }
     }
-    const detail::SerialBlas serial;
-    if (!detail::eliminate(size, 0, slip_inverse_.data(), nullptr)) {
+    if (!detail::invert(size, slip_inverse_.data())) {
       throw SolverError("the matrix of the slip boundaries is not positive definite");
     }
-    detail::invert_rows(size, 0, slip_inverse_.data());
   }
 
   std::size_t solve_homogeneous(Columns rhs, Columns x, double /*scale*/) override {
+    this->matrix().constraints().project(x);
+    cells_.forward(rhs, x);
     factors_.sweeps().forward(rhs);
     for (std::size_t c = 0; c < x.count && !slip().empty(); c += Dim) solve_slip(c);
     factors_.sweeps().backward(x);
+    cells_.backward(x);
     return 0;
   }
 
@@ -101,8 +109,8 @@ class DirectSolver final : public LinearSolver<Dim> {
     }
   }
 
-  detail::CellMatrix<Dim> cell_matrix_;
   detail::Multifrontal factors_;
+  detail::Condensation<Dim> cells_;
   std::vector<double> diagonal_;
   std::vector<Direction> directions_;
   std::vector<double> slip_inverse_;

@@ -28,8 +28,7 @@ struct CellPattern {
   std::vector<Fate> fates;
 };
 
-/// One dense block of the factorization. It eliminates the nodes that no cell outside its piece of the mesh has:
-/// the inside of a cell at a leaf (static condensation), and a separator above.
+/// One dense block of the factorization. It eliminates the nodes that no cell outside its piece of the mesh has.
 struct Front {
   Dissection::Piece piece;
   /// The unknowns eliminated here. Unknowns are numbered in the order of elimination.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <memory>
@@ -90,7 +91,7 @@ class LinearSolver {
   virtual void visit_history(detail::Archive& /*archive*/, const std::string& /*prefix*/) {}
   /// Called before the first solve, and whenever the coefficients have changed.
   virtual void refresh() = 0;
-  /// Solves with zero Dirichlet values. `rhs` already obeys the constraints.
+  /// Solves with zero Dirichlet values. `rhs` already obeys the constraints, and `x` holds nothing of use.
   virtual std::size_t solve_homogeneous(Columns rhs, Columns x, double scale) = 0;
 
  private:
@@ -108,10 +109,13 @@ class LinearSolver {
     }
   }
 
-  /// Moves the Dirichlet values to the right-hand side.
+  /// Moves the Dirichlet values to the right-hand side. A column in which they are all zero is not read.
   void lift(Columns rhs, Columns x) {
     for_fixed([&](std::size_t c, detail::Index node, double& saved) { saved = x[c][node]; });
-    grid().set_zero(x);
+    for (std::size_t c = 0; c < x.count; ++c) {
+      const auto is_set = [column = x[c]](detail::Index node) { return column[node] != 0; };
+      if (std::ranges::any_of(matrix_.constraints().fixed(), is_set)) grid().set_zero(x.slice(c, 1));
+    }
     for_fixed([&](std::size_t c, detail::Index node, double saved) { x[c][node] = -saved; });
     if (!saved_.empty() || grid().communicator().size() > 1) matrix_.add_boundary_product(x, rhs);
     matrix_.constraints().project(rhs);

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "gpav/core/dense.hpp"
-
 #include "gpav/solver/elimination_tree.hpp"
 #include "gpav/solver/factor_store.hpp"
 #include "gpav/solver/sweeps.hpp"
@@ -33,7 +32,6 @@ class Multifrontal {
       std::size_t entries = 0;
       for (const std::size_t index : fronts) entries += tree_.fronts[index].factor_size();
       workers_.push_back({.store = FactorStore(fronts.size(), entries),
-                          .cell_matrix = std::vector<double>(points_ * points_),
                           .panel = std::vector<double>(tree_.largest_panel),
                           .row_of = std::vector<Index>(tree_.kept().end),
                           .rows = std::vector<Index>(std::max(points_, tree_.largest_front))});
@@ -43,14 +41,21 @@ class Multifrontal {
   Multifrontal(const Multifrontal&) = delete;
   Multifrontal& operator=(const Multifrontal&) = delete;
 
-  /// `fill(position, matrix)` writes the matrix of the cell at that position of the dissection.
-  template <std::invocable<std::size_t, std::span<double>> Fill>
-  void factor(const Fill& fill, const double* diagonal) {
+  /// How many threads `factor` may call from at once.
+  [[nodiscard]] std::size_t workers() const { return workers_.size(); }
+
+  /// `matrix_of(position, worker)` gives the upper triangle, by columns, of the matrix of the cell at that position of
+  /// the dissection, or null if it fails.
+  template <std::invocable<std::size_t, std::size_t> MatrixOf>
+  void factor(const MatrixOf& matrix_of, const double* diagonal) {
     const SerialBlas serial;
-    const auto factor_front = [&](std::size_t index, Worker& worker) {
+    const auto factor_front = [&](std::size_t index, std::size_t branch) {
+      Worker& worker = workers_[branch];
       const Front& front = tree_.fronts[index];
-      if (front.is_leaf()) fill(front.piece.cells.begin, worker.cell_matrix);
-      assemble(front, diagonal, worker);
+      const double* cell_matrix = front.is_leaf() ? matrix_of(front.piece.cells.begin, branch) : nullptr;
+      worker.failed |= front.is_leaf() && cell_matrix == nullptr;
+      if (worker.failed) return;
+      assemble(front, cell_matrix, diagonal, worker);
       worker.failed |=
           !eliminate(front.own.size(), front.rest.size(), worker.panel.data(), schur_.data() + front.schur);
       if (!worker.failed) sweeps_.set_factor(index, worker.store.add(front, worker.panel.data()));
@@ -59,9 +64,9 @@ class Multifrontal {
       Worker& worker = workers_[branch];
       worker.failed = false;
       worker.store.clear();
-      for (std::size_t index = fronts.begin; index < fronts.end; ++index) factor_front(index, worker);
+      for (std::size_t index = fronts.begin; index < fronts.end; ++index) factor_front(index, branch);
     });
-    for (const std::size_t index : tree_.trunk) factor_front(index, workers_[0]);
+    for (const std::size_t index : tree_.trunk) factor_front(index, 0);
     if (std::any_of(workers_.begin(), workers_.end(), [](const Worker& worker) { return worker.failed; })) {
       throw SolverError("the matrix is not positive definite; is a part of the mesh cut off from the rest?");
     }
@@ -77,7 +82,6 @@ class Multifrontal {
  private:
   struct Worker {
     FactorStore store;
-    std::vector<double> cell_matrix;
     std::vector<double> panel;
     /// The row in the present front of each unknown, and of each row of a block that is added to it.
     std::vector<Index> row_of;
@@ -87,7 +91,7 @@ class Multifrontal {
   };
 
   /// Sums the upper triangle of a front from its cell or its two children.
-  void assemble(const Front& front, const double* diagonal, Worker& worker) {
+  void assemble(const Front& front, const double* cell_matrix, const double* diagonal, Worker& worker) {
     const std::size_t own = front.own.size();
     const std::size_t rest = front.rest.size();
     double* panel = worker.panel.data();
@@ -114,7 +118,7 @@ class Multifrontal {
       }
     };
     if (front.is_leaf()) {
-      add_block({&cell_unknowns_[front.piece.cells.begin * points_], points_}, worker.cell_matrix.data());
+      add_block({&cell_unknowns_[front.piece.cells.begin * points_], points_}, cell_matrix);
     } else {
       for (const std::size_t half : front.piece.halves) {
         add_block(tree_.fronts[half].rest, schur_.data() + tree_.fronts[half].schur);

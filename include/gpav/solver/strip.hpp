@@ -5,13 +5,9 @@
 #include <cstddef>
 #include <utility>
 
-#include "gpav/core/simd.hpp"
+#include "gpav/solver/row_block.hpp"
 
 namespace gpav::detail {
-
-/// `lanes` rows of a front, for the two right-hand sides that share each read of a factor. More would not fit in
-/// registers.
-using RowBlock = std::array<Batch, 2>;
 
 /// How many batches ahead of its use a factor is fetched.
 constexpr std::size_t lookahead = 8192 / sizeof(Batch);

@@ -17,10 +17,12 @@ namespace gpav::detail {
 class Sweeps {
  public:
   Sweeps(const EliminationTree& tree, std::size_t columns)
-      : tree_(tree), locals_(tree.branches.size(), std::vector<RowBlock>(batches_for(tree.largest_front))) {
+      : tree_(tree),
+        pairs_((columns + 1) / 2),
+        locals_(tree.branches.size(), std::vector<RowBlock>(pairs_ * batches_for(tree.largest_front))) {
     list_rows();
     route_updates();
-    values_ = Field(tree_.kept().end + copy_of_.size(), columns + columns % 2);
+    values_.resize(pairs_, LargeArray<Row>(tree_.kept().end + copy_of_.size()));
   }
 
   void set_factor(std::size_t front, const Batch* strips) { sweeps_[front].factor = strips; }
@@ -32,9 +34,9 @@ class Sweeps {
     });
     for (const std::size_t index : tree_.trunk) read(rhs, tree_.fronts[index].own);
     read(rhs, tree_.kept());
-    for (std::size_t c = 0; c < rhs.count; ++c) {
+    for (LargeArray<Row>& values : values_) {
       for (std::size_t k = 0; k < copy_of_.size(); ++k) {
-        values_[c][copy_of_[k]] += std::exchange(values_[c][tree_.kept().end + k], 0);
+        values[copy_of_[k]] += std::exchange(values[tree_.kept().end + k], Row{});
       }
     }
     for (const std::size_t index : tree_.trunk) forward(sweeps_[index], 0);
@@ -53,10 +55,11 @@ class Sweeps {
     });
   }
 
-  [[nodiscard]] double& value(std::size_t unknown, std::size_t column) { return values_[column][unknown]; }
+  [[nodiscard]] double& value(std::size_t unknown, std::size_t column) {
+    return reinterpret_cast<double*>(&values_[column / 2][unknown])[column % 2];
+  }
 
  private:
-  using ColumnPair = std::array<double*, 2>;
   static constexpr std::size_t rows_ahead = 256;
 
   /// What the sweeps need of a front, packed.
@@ -105,96 +108,99 @@ class Sweeps {
     }
   }
 
+  /// An odd last column is paired with itself.
   void read(ConstColumns from, Range unknowns) {
-    for (std::size_t c = 0; c < from.count; ++c) {
-      double* to = values_[c];
-      for (std::size_t k = unknowns.begin; k < unknowns.end; ++k) to[k] = from[c][tree_.node_of[k]];
+    const Index* nodes = tree_.node_of.data();
+    for (std::size_t c = 0; c < from.count; c += 2) {
+      Row* rows = values_[c / 2].data();
+      const double* first = from[c];
+      const double* second = from[std::min(c + 1, from.count - 1)];
+      for (std::size_t k = unknowns.begin; k < unknowns.end; ++k) rows[k] = Row{first[nodes[k]], second[nodes[k]]};
     }
   }
 
   void write(Columns to, Range unknowns) const {
-    for (std::size_t c = 0; c < to.count; ++c) {
-      const double* from = values_[c];
-      for (std::size_t k = unknowns.begin; k < unknowns.end; ++k) to[c][tree_.node_of[k]] = from[k];
+    const Index* nodes = tree_.node_of.data();
+    for (std::size_t c = 0; c < to.count; c += 2) {
+      const Row* rows = values_[c / 2].data();
+      double* first = to[c];
+      double* second = to[std::min(c + 1, to.count - 1)];
+      for (std::size_t k = unknowns.begin; k < unknowns.end; ++k) {
+        const Row row = rows[k];
+        second[nodes[k]] = row[1];
+        first[nodes[k]] = row[0];
+      }
     }
   }
 
+  /// The pairs take turns on each strip, which is then in cache, and one's sums hide the other's latency.
   void forward(Sweep sweep, std::size_t branch) {
+    if (sweep.own == 0) return;
     const Index* targets = targets_.data() + sweep.first_row;
     RowBlock* local = locals_[branch].data();
-    for (std::size_t c = 0; sweep.own > 0 && c < values_.columns(); c += 2) {
-      const ColumnPair values{values_[c], values_[c + 1]};
-      load_front(sweep, values, targets, local);
-      const Batch* factor = sweep.factor;
-      std::size_t blocks = batches_for(sweep.size);
-      RowBlock* rows = local;
-      for (std::size_t strip = 0; strip < sweep.own / lanes; ++strip, factor += lanes * blocks--) {
-        Strip<lanes>::forward(factor, blocks, rows++);
-      }
-      if (sweep.own % lanes > 0) strip_kernels(sweep.own % lanes).forward(factor, blocks, rows);
-      store_front(sweep, sweep.size, local, targets, values);
+    const std::size_t pairs = pairs_;
+    const std::size_t blocks = batches_for(sweep.size);
+    for (std::size_t p = 0; p < pairs; ++p) load_front(sweep, values_[p].data(), targets, local + p * blocks);
+    const Batch* factor = sweep.factor;
+    std::size_t strip = 0;
+    for (; strip < sweep.own / lanes; factor += lanes * (blocks - strip++)) {
+      for (std::size_t p = 0; p < pairs; ++p) Strip<lanes>::forward(factor, blocks - strip, local + p * blocks + strip);
     }
+    for (std::size_t p = 0; p < pairs && sweep.own % lanes > 0; ++p) {
+      strip_kernels(sweep.own % lanes).forward(factor, blocks - strip, local + p * blocks + strip);
+    }
+    for (std::size_t p = 0; p < pairs; ++p)
+      store_front(sweep, sweep.size, local + p * blocks, targets, values_[p].data());
   }
 
   void backward(Sweep sweep, std::size_t branch) {
+    if (sweep.own == 0) return;
     const Index* sources = sources_.data() + sweep.first_row;
     // The hardware does not foresee short runs in falling order.
     for (std::size_t row = 0; row < sweep.size; row += 16) prefetch(sources + row - rows_ahead);
     RowBlock* local = locals_[branch].data();
-    for (std::size_t c = 0; sweep.own > 0 && c < values_.columns(); c += 2) {
-      const ColumnPair values{values_[c], values_[c + 1]};
-      load_front(sweep, values, sources, local);
-      const std::size_t narrow = sweep.own % lanes;
-      std::size_t strip = sweep.own / lanes;
-      std::size_t blocks = batches_for(sweep.size) - strip;
-      const Batch* factor = sweep.factor + sweep.factor_size - narrow * blocks;
-      if (narrow > 0) strip_kernels(narrow).backward(factor, blocks, local + strip);
-      while (strip-- > 0) {
-        factor -= lanes * ++blocks;
-        Strip<lanes>::backward(factor, blocks, local + strip);
-      }
-      store_front(sweep, sweep.own, local, sources, values);
+    const std::size_t pairs = pairs_;
+    const std::size_t blocks = batches_for(sweep.size);
+    for (std::size_t p = 0; p < pairs; ++p) load_front(sweep, values_[p].data(), sources, local + p * blocks);
+    const std::size_t narrow = sweep.own % lanes;
+    std::size_t strip = sweep.own / lanes;
+    const Batch* factor = sweep.factor + sweep.factor_size - narrow * (blocks - strip);
+    for (std::size_t p = 0; p < pairs && narrow > 0; ++p) {
+      strip_kernels(narrow).backward(factor, blocks - strip, local + p * blocks + strip);
     }
+    while (strip-- > 0) {
+      factor -= lanes * (blocks - strip);
+      for (std::size_t p = 0; p < pairs; ++p)
+        Strip<lanes>::backward(factor, blocks - strip, local + p * blocks + strip);
+    }
+    for (std::size_t p = 0; p < pairs; ++p)
+      store_front(sweep, sweep.own, local + p * blocks, sources, values_[p].data());
   }
 
   /// The rows of the full strips are consecutive unknowns, and `listed` has the others.
-  static void load_front(Sweep sweep, ColumnPair values, const Index* listed, RowBlock* local) {
+  static void load_front(Sweep sweep, const Row* values, const Index* listed, RowBlock* local) {
     std::size_t row = 0;
-    for (; row + lanes <= sweep.own; row += lanes) {
-      *local++ = {load(values[0] + sweep.first_own + row), load(values[1] + sweep.first_own + row)};
-    }
-    for (; row < sweep.size; row += lanes, listed += lanes) {
-      *local++ = {gather_lanes(values[0], listed), gather_lanes(values[1], listed)};
-    }
+    for (; row + lanes <= sweep.own; row += lanes) *local++ = load_rows(values + sweep.first_own + row);
+    for (; row < sweep.size; row += lanes, listed += lanes) *local++ = gather_rows(values, listed);
   }
 
-  static void store_front(Sweep sweep, std::size_t rows, const RowBlock* local, const Index* listed,
-                          ColumnPair values) {
+  static void store_front(Sweep sweep, std::size_t rows, const RowBlock* local, const Index* listed, Row* values) {
     std::size_t row = 0;
-    for (; row + lanes <= sweep.own; row += lanes, ++local) {
-      store(values[0] + sweep.first_own + row, (*local)[0]);
-      store(values[1] + sweep.first_own + row, (*local)[1]);
-    }
-    for (; row < rows; row += lanes, listed += lanes, ++local) {
-#pragma GCC unroll 8
-      for (std::size_t lane = 0; lane < lanes; ++lane) {
-        if (row + lane == rows) return;
-        values[0][listed[lane]] = lanes_of((*local)[0])[lane];
-        values[1][listed[lane]] = lanes_of((*local)[1])[lane];
-      }
-    }
+    for (; row + lanes <= sweep.own; row += lanes) store_rows(values + sweep.first_own + row, *local++);
+    for (; row < rows; row += lanes, listed += lanes) scatter_rows(values, listed, rows - row, *local++);
   }
 
   const EliminationTree& tree_;
+  std::size_t pairs_;
   std::vector<Sweep> sweeps_;
-  /// For each branch, the rows of its present front.
+  /// For each branch, the rows of its present front, pair by pair.
   std::vector<std::vector<RowBlock>> locals_;
   /// The unknowns of each front's rows after its full strips: for the backward sweep, and for the forward one.
   std::vector<Index> sources_;
   std::vector<Index> targets_;
   std::vector<Index> copy_of_;
-  /// The unknowns, then the branches' copies, in an even number of columns.
-  Field values_;
+  /// For each pair of columns: the unknowns, then the branches' copies.
+  std::vector<LargeArray<Row>> values_;
 };
 
 }  // namespace gpav::detail

@@ -59,6 +59,7 @@ class Grid {
   [[nodiscard]] std::size_t owned() const { return numbering_->owned; }
   [[nodiscard]] std::size_t cell_count() const { return layout_->cells().size(); }
   [[nodiscard]] std::size_t points() const { return weights_.size(); }
+  [[nodiscard]] std::size_t work_size() const { return work_size_; }
   [[nodiscard]] Index node(std::size_t cell, std::size_t q) const { return numbering_->node(cell, q); }
   [[nodiscard]] Field field(std::size_t columns = 1) const { return {size(), columns}; }
 
