@@ -13,6 +13,8 @@ set(CMAKE_PCH_PROLOGUE "")
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow)
 if(GPAV_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  # Watching scopes puts every SIMD temporary in memory, which makes the build and the tests several times slower.
+  add_compile_options(-fno-sanitize-address-use-after-scope)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()

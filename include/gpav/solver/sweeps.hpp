@@ -22,7 +22,7 @@ class Sweeps {
         locals_(tree.branches.size(), std::vector<RowBlock>(pairs_ * batches_for(tree.largest_front))) {
     list_rows();
     route_updates();
-    values_.resize(pairs_, LargeArray<Row>(tree_.kept().end + copy_of_.size()));
+    values_.resize(pairs_, LargeArray<Row>(tree_.kept().end + copy_of_.size(), Row{}));
   }
 
   void set_factor(std::size_t front, const Batch* strips) { sweeps_[front].factor = strips; }
