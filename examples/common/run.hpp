@@ -11,6 +11,7 @@
 
 #pragma once
 
+#include <chrono>
 #include <concepts>
 #include <cstddef>
 #include <exception>
@@ -86,7 +87,9 @@ class Run {
     history_.emplace(stepper_,
                      gpav::HistoryOptions<Dim>{.path = settings.output ? *settings.output / "history.csv" : ""});
     const std::size_t earlier_steps = driver_.steps_taken();
+    const auto start = std::chrono::steady_clock::now();
     advance(*settings.stepper.end_time, shown);
+    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
     if (settings.output) write(*settings.output);
 
     const gpav::Verdict<Dim> verdict = stepper_.verdict();
@@ -94,6 +97,7 @@ class Run {
     print("steps", driver_.steps_taken() - earlier_steps);
     print("time", stepper_.time());
     print("steady", driver_.steady() ? "yes" : "no");
+    print("refactoring share", stepper_.phase_seconds().refactoring / taken.count());
     print("lowest xi", verdict.xi_min);
     print("unresolved share", verdict.unresolved);
     print("verdict", verdict.message);

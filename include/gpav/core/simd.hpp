@@ -41,7 +41,7 @@ inline Batch first_lanes(std::size_t count, Batch a, Batch b) {
 }
 
 /// Lane i is the sum of the lanes of `batches[i]`. Each round adds lanes `Step` apart, and halves the batches.
-/// It replaces xsimd::haddp for the same reason.
+/// GCC 12 also warns wrongly about xsimd::haddp.
 template <std::size_t Step = 1>
 [[gnu::always_inline]] inline Batch lane_sums(std::array<Batch, lanes> batches) {
   if constexpr (Step == lanes) {

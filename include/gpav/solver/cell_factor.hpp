@@ -50,8 +50,11 @@ class CellFactor {
       for_groups(rhs.count, [&]<std::size_t Count>(std::size_t first, Block<Count> sum) {
         multiply(factor, length(row), work + first * inner_, sum);
         for_block<Count>([&](std::size_t c, std::size_t i) {
-          if (row + i < inner_) return write(cells, x[first + c], row + i, sum[c][i]);
-          if (row + i < points_) add(cells, rhs[first + c], row + i, sum[c][i]);
+          if (row + i < inner_) {
+            write(cells, x[first + c], row + i, sum[c][i]);
+          } else if (row + i < points_) {
+            add(cells, rhs[first + c], row + i, sum[c][i]);
+          }
         });
       });
     }
@@ -137,7 +140,10 @@ class CellFactor {
 
   /// The first lane comes last, since empty lanes repeat its nodes.
   static void write(const CellBatch& cells, double* field, std::size_t k, Batch value) {
-    if (cells.full) return store(field + cells.nodes[0] + k * lanes, value);
+    if (cells.full) {
+      store(field + cells.nodes[0] + k * lanes, value);
+      return;
+    }
     for (std::size_t lane = lanes; lane-- > 0;) field[cells.nodes[k * lanes + lane]] = lanes_of(value)[lane];
   }
 
