@@ -122,7 +122,7 @@ CYLINDER_2000 = Case(
         Target("rms lift", "rms", LIFT, 0.657, 0.05),
     ],
     CYLINDER_2000_RUN,
-    steps(CYLINDER_2000_RUN, [0.003])
+    steps(CYLINDER_2000_RUN, [0.0025, 0.003])
     + steps(CYLINDER_2000_RUN, [0.005, 0.01, 0.05, 0.1], length=20, window=10),
     {0.005: 0.167, 0.01: 0.0898, 0.05: 0.0251, 0.1: 0.0205},
     automatic(CYLINDER_2000_RUN),

@@ -12,6 +12,8 @@ NOT_RUN = "not run"
 WRONG, RIGHT = 0.05, 0.005
 #: The automatic step may take this many times the steps of the best fixed one.
 STEP_RATIO = 1.3
+#: The most of its time that it may spend on new factors.
+REFACTORING_SHARE = 0.1
 
 
 def table(header, rows):
@@ -223,12 +225,13 @@ def automatic(cache):
                 best = max((other.run.step for other in rivals), default=None)
                 ratio = best and best / mean_step
                 line += [f"{best:g}", f"{ratio:.2f}, {check(ratio <= STEP_RATIO)}"] if best else ["none", ""]
-            return line
+            share = result.number("refactoring share")
+            return [*line, f"{share:.1%}, {check(share < REFACTORING_SHARE)}"]
 
         if case.automatic:
-            rows.append(row(cache, case.automatic, [case.title], cells, 5))
+            rows.append(row(cache, case.automatic, [case.title], cells, 6))
     header = ["Flow", "Mean automatic step", "Largest accurate and trusted step", "Ratio", "Largest accurate step", "Ratio"]
-    return table(header, rows)
+    return table([*header, "Refactoring"], rows)
 
 
 def lineage(runs):
