@@ -31,6 +31,7 @@ class Metrics {
     stiffness_.assign(first_.back() * symmetric_size(Dim), Batch(0.0));
     cofactors_.assign(first_.back() * cofactor_size, Batch(0.0));
     const CellMap<Dim> map(mesh.geometry_order(), line_nodes);
+    Mat<Dim> last_shape{};
     for (std::size_t c = 0; c < cells.size(); ++c) {
       const std::vector<Mat<Dim>> tangents = (varying(c / lanes) ? map : coarse).tangents(mesh.cell_points(cells[c]));
       for (std::size_t at = first_[c / lanes]; at < first_[c / lanes + 1]; ++at) {
@@ -38,7 +39,9 @@ class Metrics {
         if (!(determinant(here) > 0)) {
           throw MeshError(text("cell ", cells[c], " is inverted or tangled near ", mesh.cell_centre(cells[c])));
         }
-        set(at, c % lanes, here);
+        // Affine cells that a mesh generator meant to be equal become so, and can then share a direct solver's factors.
+        if (!varying(c / lanes) && !is_near(here, last_shape)) last_shape = here;
+        set(at, c % lanes, varying(c / lanes) ? here : last_shape);
       }
     }
   }
@@ -77,13 +80,16 @@ class Metrics {
   }
 
   /// Mesh generators place the nodes of straight edges to about eleven digits.
+  static bool is_near(const Mat<Dim>& a, const Mat<Dim>& b) {
+    for (std::size_t r = 0; r < Dim; ++r) {
+      if (norm(a[r] - b[r]) > 1e-10 * norm(a[r])) return false;
+    }
+    return true;
+  }
+
   static bool is_constant(const std::vector<Mat<Dim>>& tangents) {
-    return std::all_of(tangents.begin(), tangents.end(), [&first = tangents[0]](const Mat<Dim>& other) {
-      for (std::size_t r = 0; r < Dim; ++r) {
-        if (norm(other[r] - first[r]) > 1e-10 * norm(first[r])) return false;
-      }
-      return true;
-    });
+    return std::all_of(tangents.begin(), tangents.end(),
+                       [&](const Mat<Dim>& other) { return is_near(tangents[0], other); });
   }
 
   void set(std::size_t at, std::size_t lane, const Mat<Dim>& tangents) {
