@@ -6,7 +6,7 @@ import pty
 import subprocess
 import unittest
 
-from command import GPAV, PULSING, CommandTest, sets, square_mesh
+from command import CASES, GPAV, PULSING, CommandTest, sets, square_mesh
 
 DRIVEN = """
 mesh.box = { lower = [0, 0, 0], upper = [1, 1, 0.5], cells = [2, 2, 1] }
@@ -86,6 +86,16 @@ class RunTest(CommandTest):
         for choice in choices:
             energies.add(self.run_case(*backflow, *sets(*choice))["energy"])
         self.assertEqual(len(energies), len(choices))
+
+    def test_a_damaged_start_is_outlived_unless_the_averages_include_it(self):
+        case = sets("constants.Re=30", "mesh.order=4", "time.step=0.055", "time.end=200")
+        summary = self.run_case(*case, case=CASES / "cylinder.toml")
+        self.assertTrue(summary["trusted"])
+        self.assertGreater(summary["verdict"]["discard_before"], 3)
+        self.assertEqual(summary["warnings"], [summary["verdict"]["message"]])
+        self.assertAlmostEqual(summary["boundaries"]["cylinder"]["force_mean"][0], 0.968, delta=0.005)
+        summary = self.run_case(*case, *sets("output.average_from=3"), case=CASES / "cylinder.toml", status=3)
+        self.assertIn("the averages include the start", summary["verdict"]["message"])
 
     def test_too_large_a_step_is_untrusted(self):
         result = self.gpav("run", "case.toml", "--quiet", status=3, *sets(
