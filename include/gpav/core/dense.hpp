@@ -4,6 +4,7 @@
 #include <cassert>
 #include <complex>
 #include <cstddef>
+#include <mutex>
 #include <span>
 #include <type_traits>
 #include <vector>
@@ -30,19 +31,36 @@ __attribute__((weak)) void openblas_set_num_threads(int);
 namespace gpav::detail {
 
 /// Keeps OpenBLAS on the calling thread while it lives, and then gives the host its setting back.
+/// That setting belongs to the whole process, so of several at a time only the last gives it back. Results would else
+/// depend on when another stepper is done.
 class SerialBlas {
  public:
-  SerialBlas() : threads_(openblas_get_num_threads != nullptr ? openblas_get_num_threads() : 1) {
-    if (threads_ > 1) openblas_set_num_threads(1);
+  SerialBlas() {
+    Holders& all = holders();
+    const std::lock_guard lock(all.mutex);
+    if (all.count++ > 0) return;
+    all.host_threads = openblas_get_num_threads != nullptr ? openblas_get_num_threads() : 1;
+    if (all.host_threads > 1) openblas_set_num_threads(1);
   }
   ~SerialBlas() {
-    if (threads_ > 1) openblas_set_num_threads(threads_);
+    Holders& all = holders();
+    const std::lock_guard lock(all.mutex);
+    if (--all.count == 0 && all.host_threads > 1) openblas_set_num_threads(all.host_threads);
   }
   SerialBlas(const SerialBlas&) = delete;
   SerialBlas& operator=(const SerialBlas&) = delete;
 
  private:
-  int threads_;
+  struct Holders {
+    std::mutex mutex;
+    std::size_t count = 0;
+    int host_threads = 1;
+  };
+
+  static Holders& holders() {
+    static Holders all;
+    return all;
+  }
 };
 
 inline xt::blas_index_t blas(std::size_t size) { return static_cast<xt::blas_index_t>(size); }
