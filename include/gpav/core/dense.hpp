@@ -17,7 +17,6 @@
 #include <xflens/cxxlapack/interface/potrf.tcc>
 #include <xflens/cxxlapack/interface/potri.tcc>
 #include <xflens/cxxlapack/interface/syev.tcc>
-#include <xflens/cxxlapack/interface/trtri.tcc>
 // clang-format on
 
 #include "gpav/core/error.hpp"
@@ -79,20 +78,15 @@ inline bool eliminate(std::size_t own, std::size_t rest, double* panel, double* 
   return true;
 }
 
-/// Turns the rows [U V] of the Cholesky factor of [A B] into [inv(U), -inv(A) B], which need no substitution.
-inline void invert_rows(std::size_t own, std::size_t rest, double* panel) {
-  using namespace cxxblas;
-  cxxlapack::trtri('U', 'N', blas(own), panel, blas(own));
-  trmm(ColMajor, Left, Upper, NoTrans, NonUnit, blas(own), blas(rest), -1.0, panel, blas(own), panel + own * own,
-       blas(own));
-}
+/// Turns the Cholesky factor U of a matrix into the upper triangle of its inverse.
+inline void invert_factored(std::size_t size, double* factor) { cxxlapack::potri('U', blas(size), factor, blas(size)); }
 
 /// Inverts a symmetric matrix, of which the upper triangle is set. Returns false unless it is positive definite.
 inline bool invert(std::size_t size, double* matrix) {
   if (size == 0) return true;
   const SerialBlas serial;
   if (!eliminate(size, 0, matrix, nullptr)) return false;
-  cxxlapack::potri('U', blas(size), matrix, blas(size));
+  invert_factored(size, matrix);
   for (std::size_t j = 0; j < size; ++j) {
     for (std::size_t i = 0; i < j; ++i) matrix[i * size + j] = matrix[j * size + i];
   }

@@ -29,6 +29,12 @@ inline Batch gather_lanes(const double* from, const Index* indices) {
   }(std::make_index_sequence<lanes>{});
 }
 
+/// Adds lane by lane, since two lanes may have one index.
+inline void add_lanes(double* to, const Index* indices, const Batch& value) {
+#pragma GCC unroll 8
+  for (std::size_t lane = 0; lane < lanes; ++lane) to[indices[lane]] += lanes_of(value)[lane];
+}
+
 /// In place of xsimd::max, for which GCC 12 warns wrongly on AVX-512.
 inline Batch larger(Batch a, Batch b) { return xsimd::select(a > b, a, b); }
 
@@ -74,11 +80,18 @@ inline void prefetch(const void* address) { __builtin_prefetch(address, 0, 2); }
 
 /// Memory that is fetched a few cache lines at a time while a kernel computes, so that the two overlap.
 struct Lookahead {
-  const char* next = nullptr;
-  std::size_t lines_at_a_time = 0;
+  /// An address, which may lie outside any array.
+  std::uintptr_t next = 0;
+  std::size_t bytes_at_a_time = 0;
+
+  /// Covers `count` batches in `advances` equal steps.
+  static Lookahead over(const Batch* first, std::size_t count, std::size_t advances) {
+    return {reinterpret_cast<std::uintptr_t>(first), (count * sizeof(Batch) + advances - 1) / advances};
+  }
 
   void advance() {
-    for (std::size_t line = 0; line < lines_at_a_time; ++line, next += 64) prefetch(next);
+    for (std::size_t byte = 0; byte < bytes_at_a_time; byte += 64) prefetch(reinterpret_cast<const char*>(next + byte));
+    next += bytes_at_a_time;
   }
 };
 

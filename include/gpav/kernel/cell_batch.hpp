@@ -71,11 +71,7 @@ struct Transfer {
     const std::size_t direct = cells.full ? inner_points : 0;
     double* inner = field + nodes[0];
     for (std::size_t k = 0; k < direct; ++k) store(inner + k * lanes, load(inner + k * lanes) + values[order[k]]);
-    for (std::size_t k = direct; k < points; ++k) {
-      const double* value = lanes_of(values[order[k]]);
-#pragma GCC unroll 8
-      for (std::size_t lane = 0; lane < lanes; ++lane) field[nodes[k * lanes + lane]] += value[lane];
-    }
+    for (std::size_t k = direct; k < points; ++k) add_lanes(field, nodes + k * lanes, values[order[k]]);
   }
 };
 

@@ -18,6 +18,15 @@ enum class Form : std::uint8_t {
   from_modes,
 };
 
+/// The eigenvectors, folded, and eigenvalues of a one-dimensional stiffness matrix, in the order of `Form::to_modes`.
+struct LineModes {
+  const double* to_modes = nullptr;
+  const double* from_modes = nullptr;
+  const double* eigenvalues = nullptr;
+  /// The stiffness between the modes and the two end nodes. It is folded alike for both directions.
+  const double* ends = nullptr;
+};
+
 enum class Write : bool { set, add };
 
 constexpr std::size_t half(std::size_t size) { return (size + 1) / 2; }
@@ -63,6 +72,7 @@ template <Form Kind, std::size_t In, std::size_t Out, std::size_t Stride, Write 
   };
   const auto even_part = [&](std::size_t i) { return row_product<half(In)>(folded + i * half(In), even.data()); };
   const auto odd_part = [&](std::size_t i) {
+    if constexpr (In == 1) return Batch(0.0);
     return row_product<In / 2>(folded + (half(Out) + i) * half(In), odd.data());
   };
 #pragma GCC unroll 6

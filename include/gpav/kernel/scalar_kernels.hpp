@@ -7,14 +7,15 @@
 #include "gpav/basis/gauss_lobatto.hpp"
 #include "gpav/kernel/cell_batch.hpp"
 #include "gpav/kernel/contraction.hpp"
+#include "gpav/kernel/rectangle_kernels.hpp"
 
 namespace gpav::detail {
 
-/// The eigenvectors, folded, and eigenvalues of a one-dimensional stiffness matrix, in the order of `Form::to_modes`.
-struct LineModes {
-  const double* to_modes = nullptr;
-  const double* from_modes = nullptr;
-  const double* eigenvalues = nullptr;
+/// The two sweeps of `RectangleKernelsOf`.
+struct RectangleKernels {
+  void (*forward)(const CellBatch& cells, const LineModes& modes, double shift, Columns rhs, Batch* work) = nullptr;
+  void (*backward)(const CellBatch& cells, const LineModes& modes, double shift, ConstColumns rhs, Columns x,
+                   Batch* work) = nullptr;
 };
 
 /// The kernels of the Helmholtz operator and its multigrid at one order. Each adds to its result. Everything above
@@ -25,6 +26,10 @@ struct ScalarKernels {
   /// The size of `work`.
   std::size_t work_size = 0;
   void (*stiffness)(const CellBatch& cells, const double* x, double* y, Batch* work) = nullptr;
+  /// The same in place, on values at the cells' points, which `work_size` must leave room behind.
+  Lookahead (*cell_stiffness)(const CellBatch& cells, Batch* values, Lookahead ahead) = nullptr;
+  /// How often that advances its lookahead.
+  std::size_t advances = 0;
   /// The integral of |grad x|^2.
   Batch (*stiffness_form)(const CellBatch& cells, const double* x, Batch* work) = nullptr;
   /// Inverts a separable operator whose coefficients are one for each axis, then one for the mass.
@@ -33,6 +38,8 @@ struct ScalarKernels {
                           Batch* work) = nullptr;
   void (*to_coarser)(const CellBatch& from, const CellBatch& to, const double* x, double* y, Batch* work) = nullptr;
   void (*from_coarser)(const CellBatch& from, const CellBatch& to, const double* x, double* y, Batch* work) = nullptr;
+  /// In two dimensions only.
+  RectangleKernels rectangles{};
   const ScalarKernels* coarser = nullptr;
 };
 
@@ -45,6 +52,8 @@ struct ScalarKernelsOf {
   static constexpr std::size_t points = power(n, Dim);
   static constexpr std::size_t coarse_order = Order / 2;
 
+  /// One for each line of each contraction.
+  static constexpr std::size_t advances = 2 * Dim * points / n;
   static constexpr std::size_t slab = n * n;
   using Plane = Differentiation<2, Line>;
 
@@ -79,23 +88,27 @@ struct ScalarKernelsOf {
   }
 
   static void stiffness(const CellBatch& cells, const double* x, double* y, Batch* work) {
-    // The next batch's metric terms follow these in memory, and arrive during the 2 Dim contractions.
-    constexpr std::size_t lines = (n * symmetric_size(Dim) * sizeof(Batch) / 64 + 2 * Dim - 1) / (2 * Dim);
-    Lookahead ahead{reinterpret_cast<const char*>(cells.stiffness + cells.varying * points * symmetric_size(Dim)),
-                    cells.varying * lines};
-    Batch* slopes = work + points;
+    // The next batch's metric terms follow these in memory.
+    const std::size_t terms = cells.varying * points * symmetric_size(Dim);
     Nodes::gather(cells, x, work);
+    cell_stiffness(cells, work, Lookahead::over(cells.stiffness + terms, terms, advances));
+    Nodes::scatter_add(cells, work, y);
+  }
+
+  static Lookahead cell_stiffness(const CellBatch& cells, Batch* values, Lookahead ahead) {
+    Batch* slopes = values + points;
     for_fluxes(
-        cells, work, slopes, ahead,
+        cells, values, slopes, ahead,
         [](const std::array<Batch*, Dim>& gradient, const std::array<Batch, Dim>& flux) {
 #pragma GCC unroll 3
           for (std::size_t r = 0; r < Dim; ++r) *gradient[r] = flux[r];
         },
         [&](std::size_t first) {
-          ahead = Plane::gradient_transposed(slopes + (Dim - 2) * points, work + first, ahead);
+          ahead = Plane::gradient_transposed(slopes + (Dim - 2) * points, values + first, ahead);
         });
-    if constexpr (Dim == 3) Derivative::template along<2, Write::add>(Derivative::backward.data(), slopes, work, ahead);
-    Nodes::scatter_add(cells, work, y);
+    if constexpr (Dim == 3)
+      ahead = Derivative::template along<2, Write::add>(Derivative::backward.data(), slopes, values, ahead);
+    return ahead;
   }
 
   static Batch stiffness_form(const CellBatch& cells, const double* x, Batch* work) {
@@ -150,14 +163,24 @@ struct ScalarKernelsOf {
 };
 
 template <std::size_t Dim, std::size_t Order>
+inline constexpr RectangleKernels rectangle_kernels{};
+
+template <std::size_t Order>
+inline constexpr RectangleKernels rectangle_kernels<2, Order>{RectangleKernelsOf<Order>::forward,
+                                                              RectangleKernelsOf<Order>::backward};
+
+template <std::size_t Dim, std::size_t Order>
 inline constexpr ScalarKernels<Dim> scalar_kernels{
     .order = Order,
     .work_size = (Dim + 1) * power(Order + 1, Dim),
     .stiffness = ScalarKernelsOf<Dim, Order>::stiffness,
+    .cell_stiffness = ScalarKernelsOf<Dim, Order>::cell_stiffness,
+    .advances = ScalarKernelsOf<Dim, Order>::advances,
     .stiffness_form = ScalarKernelsOf<Dim, Order>::stiffness_form,
     .separable_solve = ScalarKernelsOf<Dim, Order>::separable_solve,
     .to_coarser = ScalarKernelsOf<Dim, Order>::template change_order<Order, Order / 2>,
     .from_coarser = ScalarKernelsOf<Dim, Order>::template change_order<Order / 2, Order>,
+    .rectangles = rectangle_kernels<Dim, Order>,
     .coarser = &scalar_kernels<Dim, Order / 2>,
 };
 

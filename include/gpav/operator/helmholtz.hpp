@@ -78,7 +78,7 @@ class Helmholtz {
     grid_->assemble(y, [&](std::size_t batch, detail::Batch* work) {
       const detail::CellBatch cells = grid_->batch(batch);
       for (std::size_t c = 0; c < x.count; ++c) {
-        start_rows(grid_->numbering().first_reached[batch], x[c], y[c]);
+        for (const detail::Range rows : grid_->numbering().first_reached[batch]) start_rows(rows, x[c], y[c]);
         grid_->kernels().stiffness(cells, x[c], y[c], work);
       }
     });

@@ -1,20 +1,23 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
-#include <concepts>
+#include <array>
 #include <cstddef>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "gpav/core/dense.hpp"
 #include "gpav/core/large_array.hpp"
 #include "gpav/operator/cell_matrix.hpp"
-#include "gpav/solver/cell_factor.hpp"
+#include "gpav/solver/line_basis.hpp"
+#include "gpav/solver/packed_symmetric.hpp"
 
 namespace gpav::detail {
 
-/// Static condensation: eliminates the inner nodes of every cell, a batch of cells at a time. A run of batches whose
-/// cells all have one shape shares one factor, which then stays in cache.
+/// Static condensation: eliminates the inner nodes of every cell, a batch of cells at a time. Of a cell's matrix
+/// [A B; B' C] it stores only inv(A), since the stiffness kernel applies B sooner than memory could deliver it.
+/// Rectangles need not even that.
 template <std::size_t Dim>
 class Condensation {
  public:
@@ -22,101 +25,101 @@ class Condensation {
   Condensation(const Grid<Dim>& grid, std::size_t workers)
       : grid_(&grid),
         cell_matrix_(grid),
-        inner_(power(grid.order() - 1, Dim)),
-        layout_(inner_, grid.points()),
-        workers_(workers, {std::vector<double>(grid.points() * grid.points()),
-                           std::vector<double>(inner_ * grid.points()), std::vector<double>(schur_size())}) {
-    std::size_t entries = CellFactor::margin;
-    for (std::size_t batch = 0; batch < grid.layout()->batch_count(); ++batch) {
-      if (!is_like(batch, batch * lanes)) {
-        sources_.push_back({.shared = false, .index = entries});
-        entries += layout_.size();
-        continue;
-      }
-      if (shapes_.empty() || !is_like(batch, shapes_.back().cell)) {
-        shapes_.push_back({batch * lanes, std::vector<double>(layout_.size()), std::vector<double>(schur_size())});
-      }
-      sources_.push_back({.shared = true, .index = shapes_.size() - 1});
+        basis_(LineBasis::inside(grid.rule())),
+        inner_(grid.numbering().inner_points),
+        layout_(inner_),
+        workers_(workers, {.matrix = std::vector<double>(grid.points() * grid.points()),
+                           .panel = std::vector<double>(inner_ * grid.points()),
+                           .schur = std::vector<double>(power(grid.points() - inner_, 2))}),
+        starts_(grid.layout()->batch_count()) {
+    std::size_t entries = 0;
+    for (std::size_t batch = 0; batch < starts_.size(); ++batch) {
+      if (are_rectangles(grid.batch(batch))) continue;
+      starts_[batch] = entries;
+      entries += layout_.size();
     }
-    factors_.assign(entries + CellFactor::margin, Batch(0.0));
+    inverses_.assign(entries, Batch(0.0));
   }
 
-  /// Comes before `condense`, with the same diagonal. At inner nodes that must be a multiple of the mass matrix.
-  void prepare(const double* diagonal) {
-    const SerialBlas serial;
-    for (Shape& shape : shapes_) {
-      shape.definite = factor(shape.cell, diagonal, workers_[0], shape.factor.data(), 1);
-      shape.schur = workers_[0].schur;
-    }
+  /// The matrix is the stiffness plus `shift` times the mass, plus anything at the outer nodes.
+  void set_shift(double shift) {
+    shift_ = shift;
+    for (Worker& worker : workers_) worker.shape.reset();
   }
 
   /// Factors a cell, and returns the matrix that is left for its outer nodes, or null if it is not positive definite.
   /// That holds until the worker's next call.
-  const double* condense(std::size_t cell, const double* diagonal, std::size_t worker) {
-    const Source source = sources_[cell / lanes];
-    if (source.shared) return shapes_[source.index].definite ? shapes_[source.index].schur.data() : nullptr;
-    double* lane = lanes_of(factors_[source.index]) + cell % lanes;
-    return factor(cell, diagonal, workers_[worker], lane, lanes) ? workers_[worker].schur.data() : nullptr;
+  const double* condense(std::size_t cell, std::size_t worker_index) {
+    Worker& worker = workers_[worker_index];
+    const std::optional<std::size_t> start = starts_[cell / lanes];
+    if (const std::optional<Shape> shape = shape_of(cell); !shape || shape != worker.shape) {
+      worker.shape.reset();
+      if (!eliminate_inside(cell, worker)) return nullptr;
+      worker.shape = shape;
+      worker.inverted = false;
+    }
+    if (start) {
+      double* panel = worker.panel.data();
+      if (!std::exchange(worker.inverted, true)) invert_factored(inner_, panel);
+      layout_.pack([&](std::size_t i, std::size_t j) { return panel[i * inner_ + j]; }, &inverses_[*start],
+                   cell % lanes);
+    }
+    return worker.schur.data();
   }
 
-  /// Makes `rhs` that of the outer nodes, and leaves in `x` what `backward` needs.
-  void forward(Columns rhs, Columns x) const {
+  /// Makes `rhs` that of the outer nodes. Its inner nodes keep what `backward` needs.
+  void forward(Columns rhs) const {
     grid_->assemble(rhs, [&](std::size_t batch, Batch* work) {
-      for_columns(batch, x.count, [&](const auto* factor, std::size_t first, std::size_t count) {
-        layout_.forward(grid_->batch(batch), factor, rhs.slice(first, count), x.slice(first, count), work);
-      });
+      const CellBatch cells = grid_->batch(batch);
+      if (const std::optional<std::size_t> start = starts_[batch]) {
+        forward(cells, &inverses_[*start], rhs, work);
+      } else {
+        grid_->kernels().rectangles.forward(cells, basis_.modes(), shift_, rhs, work);
+      }
     });
   }
 
-  /// Finds the inner values of `x` from the outer ones. It starts with the factors that `forward` left in cache.
-  void backward(Columns x) const {
-    grid_->for_shares(sources_.size(), [&](Range batches, Batch* work) {
-      for (std::size_t batch = batches.end; batch-- > batches.begin;) {
-        for_columns(batch, x.count, [&](const auto* factor, std::size_t first, std::size_t count) {
-          layout_.backward(grid_->batch(batch), factor, x.slice(first, count), work);
-        });
+  /// Finds the inner values of `x` from the outer ones.
+  void backward(ConstColumns rhs, Columns x) const {
+    grid_->for_shares(starts_.size(), [&](Range batches, Batch* work) {
+      for (std::size_t batch = batches.begin; batch < batches.end; ++batch) {
+        const CellBatch cells = grid_->batch(batch);
+        if (const std::optional<std::size_t> start = starts_[batch]) {
+          backward(cells, &inverses_[*start], rhs, x, work);
+        } else {
+          grid_->kernels().rectangles.backward(cells, basis_.modes(), shift_, rhs, x, work);
+        }
       }
     });
   }
 
  private:
-  /// Where a batch's factor is: in `shapes_` or in `factors_`.
-  struct Source {
-    bool shared;
-    std::size_t index;
-  };
-
-  struct Shape {
-    std::size_t cell;
-    std::vector<double> factor;
-    std::vector<double> schur;
-    bool definite = false;
-  };
+  /// The metric terms of an affine cell, and its Jacobian.
+  using Shape = std::array<double, Dim * Dim + 1>;
 
   struct Worker {
     std::vector<double> matrix;
     std::vector<double> panel;
     std::vector<double> schur;
+    /// Of the cell that `panel` and `schur` belong to, so that a run of equal cells is factored once.
+    std::optional<Shape> shape{};
+    bool inverted = false;
   };
 
-  [[nodiscard]] std::size_t schur_size() const { return power(grid_->points() - inner_, 2); }
-
-  /// Whether a batch is full of affine cells with the shape of the affine `model`, to round-off.
-  [[nodiscard]] bool is_like(std::size_t batch, std::size_t model) const {
-    const Metrics<Dim>& metrics = grid_->metrics();
-    bool like = grid_->batch(batch).full && grid_->batch(batch).varying == 0;
-    for (std::size_t cell = batch * lanes; like && cell < (batch + 1) * lanes; ++cell) {
-      like = std::abs(metrics.jacobian(cell, 0) / metrics.jacobian(model, 0) - 1) < 1e-12;
-      for (std::size_t k = 0; k < Dim * Dim; ++k) {
-        const auto term = [&](std::size_t r, std::size_t s) { return metrics.stiffness(model, 0, r, s); };
-        const double scale = std::sqrt(term(k / Dim, k / Dim) * term(k % Dim, k % Dim));
-        like = like && std::abs(metrics.stiffness(cell, 0, k / Dim, k % Dim) - term(k / Dim, k % Dim)) < 1e-12 * scale;
-      }
-    }
-    return like;
+  static bool are_rectangles(const CellBatch& cells) {
+    return Dim == 2 && cells.full && cells.varying == 0 &&
+           xsimd::all(cells.stiffness[symmetric_index(0, 1)] == Batch(0.0));
   }
 
-  bool factor(std::size_t cell, const double* diagonal, Worker& worker, double* entries, std::size_t stride) const {
+  [[nodiscard]] std::optional<Shape> shape_of(std::size_t cell) const {
+    if (grid_->batch(cell / lanes).varying != 0) return std::nullopt;
+    Shape shape{};
+    for (std::size_t k = 0; k < Dim * Dim; ++k) shape[k] = grid_->metrics().stiffness(cell, 0, k / Dim, k % Dim);
+    shape.back() = grid_->metrics().jacobian(cell, 0);
+    return shape;
+  }
+
+  bool eliminate_inside(std::size_t cell, Worker& worker) const {
     const std::size_t points = grid_->points();
     const std::size_t outer = points - inner_;
     const auto& point_at = grid_->numbering().point_at;
@@ -126,37 +129,78 @@ class Condensation {
       const double* column = &worker.matrix[point_at[j] * points];
       for (std::size_t i = 0; i < std::min(j + 1, inner_); ++i) panel[j * inner_ + i] = column[point_at[i]];
       for (std::size_t i = inner_; i <= j; ++i) worker.schur[(j - inner_) * outer + i - inner_] = column[point_at[i]];
-      if (j < inner_) panel[j * inner_ + j] += diagonal[grid_->node(cell, point_at[j])];
+      if (j < inner_) panel[j * inner_ + j] += shift_ * grid_->volume(cell, point_at[j]);
     }
-    if (!eliminate(inner_, outer, panel, worker.schur.data())) return false;
-    invert_rows(inner_, outer, panel);
-    layout_.pack([&](std::size_t row, std::size_t column) { return panel[row * inner_ + column]; }, entries, stride);
-    return true;
+    return eliminate(inner_, outer, panel, worker.schur.data());
   }
 
-  /// Calls `work(factor, first, count)` for as many columns at a time as the grid's scratch holds.
-  template <std::invocable<const Batch*, std::size_t, std::size_t> Work>
-  void for_columns(std::size_t batch, std::size_t columns, const Work& work) const {
-    const Source source = sources_[batch];
-    const std::size_t most = grid_->work_size() / inner_;
-    for (std::size_t first = 0; first < columns; first += most) {
-      const std::size_t count = std::min(most, columns - first);
-      if (source.shared) {
-        work(shapes_[source.index].factor.data(), first, count);
-      } else {
-        work(&factors_[source.index], first, count);
-      }
+  /// The next batch's inverse arrives during the work on all columns.
+  [[nodiscard]] Lookahead next_inverse(const Batch* inverse, std::size_t columns) const {
+    return Lookahead::over(inverse + layout_.size(), layout_.size(),
+                           columns * (layout_.advances() + grid_->kernels().advances));
+  }
+
+  /// Subtracts B' inv(A) times the inner values from the outer ones.
+  void forward(CellBatch cells, const Batch* inverse, Columns rhs, Batch* work) const {
+    const std::span<const std::uint16_t> point_at = grid_->numbering().point_at;
+    const std::size_t inner = inner_;
+    Batch* solved = work + inner;
+    Batch* values = solved + inner;
+    Lookahead ahead = next_inverse(inverse, rhs.count);
+    for (std::size_t c = 0; c < rhs.count; ++c) {
+      double* const field = rhs[c];
+      for (std::size_t k = 0; k < inner; ++k) work[k] = read_inner(cells, field, k);
+      ahead = layout_.multiply(inverse, work, solved, ahead);
+      for (std::size_t k = 0; k < inner; ++k) values[point_at[k]] = -solved[k];
+      for (std::size_t k = inner; k < point_at.size(); ++k) values[point_at[k]] = Batch(0.0);
+      ahead = grid_->kernels().cell_stiffness(cells, values, ahead);
+      for (std::size_t k = inner; k < point_at.size(); ++k)
+        add_lanes(field, cells.nodes + k * lanes, values[point_at[k]]);
     }
+  }
+
+  /// The inner values are inv(A) times their right-hand side less B times the outer values.
+  void backward(CellBatch cells, const Batch* inverse, ConstColumns rhs, Columns x, Batch* work) const {
+    const std::span<const std::uint16_t> point_at = grid_->numbering().point_at;
+    const std::size_t inner = inner_;
+    Batch* solved = work + inner;
+    Batch* values = solved + inner;
+    Lookahead ahead = next_inverse(inverse, x.count);
+    for (std::size_t c = 0; c < x.count; ++c) {
+      double* const field = x[c];
+      for (std::size_t k = 0; k < inner; ++k) values[point_at[k]] = Batch(0.0);
+      for (std::size_t k = inner; k < point_at.size(); ++k)
+        values[point_at[k]] = gather_lanes(field, cells.nodes + k * lanes);
+      ahead = grid_->kernels().cell_stiffness(cells, values, ahead);
+      for (std::size_t k = 0; k < inner; ++k) work[k] = read_inner(cells, rhs[c], k) - values[point_at[k]];
+      ahead = layout_.multiply(inverse, work, solved, ahead);
+      for (std::size_t k = 0; k < inner; ++k) write_inner(cells, field, k, solved[k]);
+    }
+  }
+
+  static Batch read_inner(const CellBatch& cells, const double* field, std::size_t k) {
+    return cells.full ? load(field + cells.nodes[0] + k * lanes) : gather_lanes(field, cells.nodes + k * lanes);
+  }
+
+  /// The first lane comes last, since empty lanes repeat its nodes.
+  static void write_inner(const CellBatch& cells, double* field, std::size_t k, const Batch& value) {
+    if (cells.full) {
+      store(field + cells.nodes[0] + k * lanes, value);
+      return;
+    }
+    for (std::size_t lane = lanes; lane-- > 0;) field[cells.nodes[k * lanes + lane]] = lanes_of(value)[lane];
   }
 
   const Grid<Dim>* grid_;
   CellMatrix<Dim> cell_matrix_;
+  LineBasis basis_;
   std::size_t inner_;
-  CellFactor layout_;
+  PackedSymmetric layout_;
+  double shift_ = 0;
   std::vector<Worker> workers_;
-  std::vector<Source> sources_;
-  std::vector<Shape> shapes_;
-  LargeArray<Batch> factors_;
+  /// Where each batch's inverses are, unless its cells are rectangles.
+  std::vector<std::optional<std::size_t>> starts_;
+  LargeArray<Batch> inverses_;
 };
 
 }  // namespace gpav::detail

@@ -46,7 +46,7 @@ class DirectSolver final : public LinearSolver<Dim> {
     if (grid().communicator().size() > 1) {
       throw InputError("the direct solver works in one process; under MPI use the conjugate gradient solver");
     }
-    const auto outer = std::span(grid().numbering().point_at).subspan(detail::power(grid().order() - 1, Dim));
+    const auto outer = std::span(grid().numbering().point_at).subspan(grid().numbering().inner_points);
     detail::CellPattern result{outer.size(), {}, std::vector(grid().size(), detail::Fate::eliminated)};
     for (std::size_t cell = 0; cell < grid().cell_count(); ++cell) {
       for (const std::size_t q : outer) result.nodes.push_back(grid().node(cell, q));
@@ -62,10 +62,9 @@ class DirectSolver final : public LinearSolver<Dim> {
     if (const detail::Index vertex = grid().node(0, 0); this->matrix().singular()) {
       diagonal_[vertex] = 1 / this->matrix().inverse_diagonal()[vertex];
     }
-    cells_.prepare(diagonal_.data());
-    factors_.factor(
-        [&](std::size_t cell, std::size_t worker) { return cells_.condense(cell, diagonal_.data(), worker); },
-        diagonal_.data());
+    cells_.set_shift(this->matrix().coefficients().shift);
+    factors_.factor([&](std::size_t cell, std::size_t worker) { return cells_.condense(cell, worker); },
+                    diagonal_.data());
 
     const std::size_t size = directions_.size();
     for (std::size_t j = 0; j < size; ++j) {
@@ -83,11 +82,11 @@ class DirectSolver final : public LinearSolver<Dim> {
 
   std::size_t solve_homogeneous(Columns rhs, Columns x, double /*scale*/) override {
     this->matrix().constraints().project(x);
-    cells_.forward(rhs, x);
+    cells_.forward(rhs);
     factors_.sweeps().forward(rhs);
     for (std::size_t c = 0; c < x.count && !slip().empty(); c += Dim) solve_slip(c);
     factors_.sweeps().backward(x);
-    cells_.backward(x);
+    cells_.backward(rhs, x);
     return 0;
   }
 

@@ -5,8 +5,8 @@
 #include <cstddef>
 #include <vector>
 
-#include "gpav/core/dense.hpp"
 #include "gpav/operator/helmholtz.hpp"
+#include "gpav/solver/line_basis.hpp"
 
 namespace gpav::detail {
 
@@ -16,9 +16,11 @@ template <std::size_t Dim>
 class Schwarz {
  public:
   explicit Schwarz(const Helmholtz<Dim>& matrix)
-      : matrix_(&matrix), weights_(matrix.grid().field()), coefficients_(matrix.grid().layout()->batch_count()) {
+      : matrix_(&matrix),
+        weights_(matrix.grid().field()),
+        coefficients_(matrix.grid().layout()->batch_count()),
+        basis_(LineBasis::among_neighbours(matrix.grid().rule())) {
     const Grid<Dim>& grid = matrix.grid();
-    find_modes(grid.rule());
     for (auto& batch : coefficients_) batch.fill(Batch(HUGE_VAL));
     for (std::size_t cell = 0; cell < grid.cell_count(); ++cell) {
       std::array<double, Dim + 1> means{};
@@ -54,7 +56,7 @@ class Schwarz {
 
   void solve(ConstColumns r, Columns z) const {
     const Grid<Dim>& grid = matrix_->grid();
-    const LineModes modes{to_modes_.data(), from_modes_.data(), eigenvalues_.data()};
+    const LineModes modes = basis_.modes();
     grid.assemble_afresh(z, [&](std::size_t batch, Batch* work) {
       std::array<Batch, Dim + 1> coefficients = coefficients_[batch];
       coefficients[Dim] *= Batch(matrix_->coefficients().shift);
@@ -65,55 +67,11 @@ class Schwarz {
   }
 
  private:
-  /// The even and the odd modes are found apart, since a mixture of two with nearly equal eigenvalues would not fold.
-  void find_modes(const LineRule& rule) {
-    const std::size_t n = rule.nodes.size();
-    const std::size_t h = half(n);
-    // The neighbours double the stiffness and the mass at both ends.
-    const auto doubling = [n](std::size_t i, std::size_t j) { return i == j && (i == 0 || i == n - 1) ? 2.0 : 1.0; };
-    const auto stiffness = [&](std::size_t i, std::size_t j) {
-      double sum = 0;
-      for (std::size_t k = 0; k < n; ++k) {
-        sum += rule.weights[k] * lagrange_slope(rule.nodes, i, rule.nodes[k]) *
-               lagrange_slope(rule.nodes, j, rule.nodes[k]);
-      }
-      return doubling(i, j) * sum;
-    };
-    // Makes node i plus or minus its mirror image a function of unit mass. The middle node is its own image.
-    const auto scale = [&](std::size_t i) {
-      return 1 / std::sqrt((2 * i + 1 == n ? 4 : 2) * doubling(i, i) * rule.weights[i]);
-    };
-
-    to_modes_.assign(2 * h * h, 0.0);
-    from_modes_.assign(2 * h * h, 0.0);
-    eigenvalues_.resize(n);
-    for (const bool odd : {false, true}) {
-      const std::size_t size = odd ? n / 2 : h;
-      std::vector<double> vectors(size * size);
-      for (std::size_t k = 0; k < vectors.size(); ++k) {
-        const std::size_t i = k / size;
-        const std::size_t j = k % size;
-        vectors[k] = 2 * scale(i) * scale(j) * (stiffness(i, j) + (odd ? -1 : 1) * stiffness(i, n - 1 - j));
-      }
-      const std::vector<double> values = diagonalize(size, vectors);
-      const std::size_t block = odd ? h * h : 0;
-      for (std::size_t mode = 0; mode < size; ++mode) {
-        eigenvalues_[odd ? n - 1 - mode : mode] = values[mode];
-        for (std::size_t i = 0; i < size; ++i) {
-          const double value = vectors[mode * size + i] * scale(i) * (2 * i + 1 == n ? 2 : 1);
-          to_modes_[block + mode * h + i] = from_modes_[block + i * h + mode] = value;
-        }
-      }
-    }
-  }
-
   const Helmholtz<Dim>* matrix_;
   Field plain_weights_;
   Field weights_;
   std::vector<std::array<Batch, Dim + 1>> coefficients_;
-  std::vector<double> to_modes_;
-  std::vector<double> from_modes_;
-  std::vector<double> eigenvalues_;
+  LineBasis basis_;
 };
 
 }  // namespace gpav::detail

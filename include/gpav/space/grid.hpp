@@ -93,8 +93,9 @@ class Grid {
   void assemble_afresh(Columns result, const Kernel& kernel) const {
     clear_borrowed(result);
     assemble(result, [&](std::size_t index, Batch* work) {
-      const Range rows = numbering_->first_reached[index];
-      for (std::size_t c = 0; c < result.count; ++c) std::fill(result[c] + rows.begin, result[c] + rows.end, 0.0);
+      for (const Range rows : numbering_->first_reached[index]) {
+        for (std::size_t c = 0; c < result.count; ++c) std::fill(result[c] + rows.begin, result[c] + rows.end, 0.0);
+      }
       kernel(index, work);
     });
   }

@@ -97,7 +97,10 @@ class Metrics {
     const double inverse = 1 / determinant(tangents);
     for (std::size_t r = 0; r < Dim; ++r) {
       for (std::size_t s = 0; s < Dim; ++s) {
-        lanes_of(stiffness_[at * symmetric_size(Dim) + symmetric_index(r, s)])[lane] = dot(rows[r], rows[s]) * inverse;
+        // Angles that were meant to be right become so, which the direct solver makes use of.
+        const double product = dot(rows[r], rows[s]);
+        const bool right = product * product < 1e-20 * dot(rows[r], rows[r]) * dot(rows[s], rows[s]);
+        lanes_of(stiffness_[at * symmetric_size(Dim) + symmetric_index(r, s)])[lane] = right ? 0 : product * inverse;
         lanes_of(cofactors_[at * cofactor_size + r * Dim + s])[lane] = rows[r][s];
       }
     }

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <limits>
 #include <map>
+#include <numeric>
 #include <set>
 #include <vector>
 
@@ -19,12 +21,15 @@ struct SharedNodes {
   std::vector<Index> nodes;
 };
 
-/// Numbers the nodes of this rank's cells as the batches first reach them. A node on several ranks is owned by the
-/// lowest, and the others number it after all that they own.
+/// Numbers the inner nodes of the full batches, so that each load of them is aligned, and then the other nodes of this
+/// rank's cells as the batches first reach them. A node on several ranks is owned by the lowest, and the others number
+/// it after all that they own.
 struct Numbering {
   template <std::size_t Dim>
   Numbering(const Layout<Dim>& layout, std::size_t order)
       : points(power(order + 1, Dim)),
+        inner_points(power(order - 1, Dim)),
+        owned(layout.cells().size() / lanes * lanes * inner_points),
         nodes(layout.batch_count() * points * lanes),
         first_reached(layout.batch_count()),
         point_at(points),
@@ -58,7 +63,7 @@ struct Numbering {
     };
     for (const auto& phase : layout.phases()) {
       for (const auto& batches : phase) {
-        for (const std::size_t batch : batches) number_batch(layout.cells(), batch, power(order - 1, Dim), number);
+        for (const std::size_t batch : batches) number_batch(layout.cells(), batch, number);
       }
     }
 
@@ -81,12 +86,13 @@ struct Numbering {
   }
 
   std::size_t points;
+  std::size_t inner_points;
   std::size_t size = 0;
-  std::size_t owned = 0;
+  std::size_t owned;
   /// By batch, then place, then lane.
   std::vector<Index> nodes;
-  /// For each batch, the owned nodes that no earlier batch touches.
-  std::vector<Range> first_reached;
+  /// For each batch, the owned nodes that no earlier batch touches: its aligned ones, and the rest.
+  std::vector<std::array<Range, 2>> first_reached;
   /// The point at each place of `sort_points`, and the inverse.
   std::vector<std::uint16_t> point_at;
   std::vector<std::uint16_t> place_of;
@@ -95,18 +101,19 @@ struct Numbering {
 
  private:
   template <std::invocable<std::size_t, std::size_t> Number>
-  void number_batch(const std::vector<std::size_t>& cells, std::size_t batch, std::size_t inner, const Number& number) {
-    first_reached[batch].begin = owned;
-    const auto assign = [&](std::size_t place, std::size_t lane) {
-      Index* here = &nodes[(batch * points + place) * lanes];
-      const std::size_t cell = batch * lanes + lane;
-      here[lane] = cell < cells.size() ? number(cells[cell], point_at[place]) : here[0];
-    };
-    for (std::size_t k = 0; k < inner * lanes; ++k) assign(k / lanes, k % lanes);
-    for (std::size_t lane = 0; lane < lanes; ++lane) {
-      for (std::size_t place = inner; place < points; ++place) assign(place, lane);
+  void number_batch(const std::vector<std::size_t>& cells, std::size_t batch, const Number& number) {
+    auto& [aligned, rest] = first_reached[batch];
+    Index* const first = &nodes[batch * points * lanes];
+    if ((batch + 1) * lanes <= cells.size())
+      aligned = {batch * inner_points * lanes, (batch + 1) * inner_points * lanes};
+    std::iota(first, first + aligned.size(), static_cast<Index>(aligned.begin));
+    rest.begin = owned;
+    for (std::size_t lane = 0, cell = batch * lanes; lane < lanes; ++lane, ++cell) {
+      for (std::size_t place = aligned.size() / lanes; place < points; ++place) {
+        first[place * lanes + lane] = cell < cells.size() ? number(cells[cell], point_at[place]) : first[place * lanes];
+      }
     }
-    first_reached[batch].end = owned;
+    rest.end = owned;
   }
 };
 

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+
+#include "gpav/kernel/cell_batch.hpp"
+
+namespace gpav::detail {
+
+/// The layout and the product of symmetric matrices, one in each lane. Only the lower triangle is stored: the first few
+/// rows one by one, then bands of `height` rows, each by columns up to its own triangle.
+class PackedSymmetric {
+ public:
+  explicit PackedSymmetric(std::size_t rows) : rows_(rows) {}
+
+  [[nodiscard]] std::size_t size() const { return symmetric_size(rows_); }
+
+  /// How often `multiply` advances its lookahead.
+  [[nodiscard]] std::size_t advances() const {
+    std::size_t count = 0;
+    for (std::size_t row = rows_ % height; row < rows_; row += height) count += row;
+    return count;
+  }
+
+  /// Writes `entry(row, column)` of the lower triangle to one lane.
+  template <std::invocable<std::size_t, std::size_t> Entry>
+  void pack(const Entry& entry, Batch* matrix, std::size_t lane) const {
+    const auto put = [&](std::size_t i, std::size_t j) { lanes_of(*matrix++)[lane] = entry(i, j); };
+    const auto put_triangle = [&](std::size_t first, std::size_t count) {
+      for (std::size_t i = 0; i < count; ++i) {
+        for (std::size_t j = 0; j <= i; ++j) put(first + i, first + j);
+      }
+    };
+    put_triangle(0, rows_ % height);
+    for (std::size_t row = rows_ % height; row < rows_; row += height) {
+      for (std::size_t k = 0; k < row * height; ++k) put(row + k % height, k / height);
+      put_triangle(row, height);
+    }
+  }
+
+  /// Reads each entry once, for both of its places.
+  [[gnu::noinline, gnu::flatten]] Lookahead multiply(const Batch* __restrict matrix, const Batch* __restrict x,
+                                                     Batch* __restrict y, Lookahead ahead) const {
+    const std::size_t rows = rows_;
+    for (std::size_t i = 0; i < rows % height; ++i) {
+      y[i] = Batch(0.0);
+      for (std::size_t j = 0; j < rows % height; ++j) y[i] += matrix[symmetric_index(i, j)] * x[j];
+    }
+    matrix += symmetric_size(rows % height);
+    for (std::size_t row = rows % height; row < rows; row += height) {
+      std::array<Batch, height> own;
+      std::array<Batch, height> sums;
+      for_band([&](std::size_t i) {
+        own[i] = x[row + i];
+        sums[i] = Batch(0.0);
+      });
+      for (std::size_t j = 0; j < row; ++j, matrix += height) {
+        Batch sum = y[j];
+        for_band([&](std::size_t i) {
+          sums[i] = xsimd::fma(matrix[i], x[j], sums[i]);
+          sum = xsimd::fma(matrix[i], own[i], sum);
+        });
+        y[j] = sum;
+        ahead.advance();
+      }
+      for_band([&](std::size_t i) {
+        for_band([&](std::size_t j) { sums[i] = xsimd::fma(matrix[symmetric_index(i, j)], own[j], sums[i]); });
+        y[row + i] = sums[i];
+      });
+      matrix += symmetric_size(height);
+    }
+    return ahead;
+  }
+
+ private:
+  /// A band's values and sums fit in 16 registers.
+  static constexpr std::size_t height = 6;
+
+  template <std::invocable<std::size_t> Work>
+  static void for_band(const Work& work) {
+#pragma GCC unroll 6
+    for (std::size_t i = 0; i < height; ++i) work(i);
+  }
+
+  std::size_t rows_;
+};
+
+}  // namespace gpav::detail
