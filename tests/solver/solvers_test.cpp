@@ -68,8 +68,46 @@ TEST_CASE("The solvers agree for any number of right-hand sides and threads") {
   }
 }
 
+/// The direct solver's largest error in finding a random field from its product with the matrix.
+template <std::size_t Dim>
+double round_trip(const Mesh<Dim>& mesh, std::size_t order, double shift) {
+  const Space<Dim> space(mesh, test::order<Dim>(order));
+  const Helmholtz<Dim> matrix(space, {.coefficients = {.shift = shift, .robin = 2}, .robin = {"x_max"}});
+  const Field exact = test::random_field(space, 3, 1);
+  Field rhs = space.field(3);
+  matrix.apply(exact, rhs);
+  return test::largest_difference(
+      solution(DirectSolver<Dim>(matrix, {.systems = 3}), rhs, test::random_field(space, 3, 2)), exact);
+}
+
+TEST_CASE("The direct solver inverts the matrix on rectangles, parallelograms, other cells and their mixtures") {
+  // 35 cells leave the last batch partly empty at any SIMD width.
+  const Mesh<2> box = box_mesh<2>({.lines = {graded(0, 4, 7, 3), graded(0, 1, 5, 2)}});
+  const auto sheared = [&](double slope, double from) {
+    return transformed(box, [=](const Vec<2>& x) { return Vec<2>{x[0], x[1] + slope * std::max(x[0] - from, 0.0)}; });
+  };
+  const std::vector meshes{
+      box,
+      test::turned(
+          transformed(box, [](const Vec<2>& x) { return Vec<2>{0.6 * x[0] - 0.8 * x[1], 0.8 * x[0] + 0.6 * x[1]}; }),
+          1),
+      sheared(1e-7, 0), sheared(0.5, 2),
+      transformed(box, [](const Vec<2>& x) { return Vec<2>{x[0], x[1] * std::max(x[0] - 1, 1.0)}; })};
+  for (std::size_t k = 0; k < meshes.size(); ++k) {
+    for (const std::size_t order : {2U, 3U, 4U, 6U, 8U}) {
+      INFO("mesh " << k << ", order " << order);
+      CHECK(round_trip(meshes[k], order, 0) < 1e-10);
+      CHECK(round_trip(meshes[k], order, 1e5) < 1e-12);
+    }
+  }
+  CHECK(round_trip(box_mesh<2>({.upper = {4, 1}, .cells = {4, 2}}), 20, 1) < 1e-10);
+  for (const std::size_t order : {2U, 3U, 4U}) {
+    CHECK(round_trip(box_mesh<3>({.upper = {3, 2, 1}, .cells = {3, 3, 2}}), order, 1) < 1e-11);
+  }
+}
+
 TEST_CASE("The direct solver tells equal cells from nearly equal ones, also after a change of its matrix") {
-  // Two long patches whose cells differ by a millionth, and more columns than one pass over the cells takes.
+  // Two long patches whose cells differ by a millionth.
   std::vector<double> lines = graded(0, 9, 9);
   for (int i = 1; i <= 10; ++i) lines.push_back(9 + 1.000001 * i);
   const Space<2> space(box_mesh<2>({.lines = {lines, graded(0, 3, 3)}}), test::order<2>(8));

@@ -50,7 +50,7 @@ double memory_needed(const RunSize& size) {
   double flow = size.cells * cell_points * (plane ? 100 : 180) + nodes * (plane ? 470 : 700);
   if (size.direct) {
     const double inner = std::pow(order - 1, dimension);
-    flow += 16 * size.cells * inner * (cell_points - inner / 2);
+    flow += 8 * size.cells * inner * (inner + 1);
     flow += plane ? 67 * size.cells * order * order * std::log2(size.cells + 1) : 275 * std::pow(nodes, 4.0 / 3);
   } else {
     flow += nodes * (plane ? 640 : 800);

@@ -19,6 +19,14 @@ using Index = std::uint32_t;
 inline Batch load(const double* from) { return Batch::load_unaligned(from); }
 inline void store(double* to, Batch value) { value.store_unaligned(to); }
 
+/// GCC else loads a value again for each use, and the loads then limit a kernel before its arithmetic does.
+inline Batch in_register(Batch value) {
+#if defined(__x86_64__) && !defined(__clang__)
+  asm("" : "+v"(value.data));
+#endif
+  return value;
+}
+
 inline double* lanes_of(Batch& batch) { return reinterpret_cast<double*>(&batch); }
 inline const double* lanes_of(const Batch& batch) { return reinterpret_cast<const double*>(&batch); }
 
@@ -79,19 +87,20 @@ constexpr std::size_t batches_for(std::size_t count) { return (count + lanes - 1
 inline void prefetch(const void* address) { __builtin_prefetch(address, 0, 2); }
 
 /// Memory that is fetched a few cache lines at a time while a kernel computes, so that the two overlap.
+/// A kernel's progress is counted in ticks, of which a contraction takes one for each value.
 struct Lookahead {
   /// An address, which may lie outside any array.
   std::uintptr_t next = 0;
-  std::size_t bytes_at_a_time = 0;
+  std::size_t bytes_per_tick = 0;
 
-  /// Covers `count` batches in `advances` equal steps.
-  static Lookahead over(const Batch* first, std::size_t count, std::size_t advances) {
-    return {reinterpret_cast<std::uintptr_t>(first), (count * sizeof(Batch) + advances - 1) / advances};
+  static Lookahead over(const Batch* first, std::size_t count, std::size_t ticks) {
+    return {reinterpret_cast<std::uintptr_t>(first), (count * sizeof(Batch) + ticks - 1) / ticks};
   }
 
-  void advance() {
-    for (std::size_t byte = 0; byte < bytes_at_a_time; byte += 64) prefetch(reinterpret_cast<const char*>(next + byte));
-    next += bytes_at_a_time;
+  void advance(std::size_t ticks) {
+    const std::uintptr_t end = next + ticks * bytes_per_tick;
+    for (; next < end; next += 64) prefetch(reinterpret_cast<const char*>(next));
+    next = end;
   }
 };
 

@@ -67,6 +67,7 @@ Integrals node_integrals(const StepContext<Dim>& step, const Helmholtz<Dim>& mat
        g = Batch(std::min(last.xi, 1.0))](std::size_t i, auto& total) {
         std::array<Batch, max3 + 1> here;
         here.fill(Batch(0.0));
+#pragma GCC unroll 3
         for (std::size_t c = 0; c < Dim; ++c) {
           const Batch u1 = load(u[c] + i);
           const Batch u2 = u.count > Dim ? load(u[Dim + c] + i) : Batch(0.0);

@@ -70,11 +70,14 @@ class Monitor {
   /// For a steady inflow that washes the domain out. If the step was too large only for the abrupt start, and the run
   /// has been calm for long since, the later flow is right.
   void outlive_start(double now, double crossing_time) {
-    const bool at_start = cause_ == Cause::step_too_large && since_ < crossing_time / 5;
+    const bool at_start = cause_ == Cause::step_too_large && since_ < start_span(crossing_time);
     if (!at_start || now - last_sign_ < std::max(3 * last_sign_, 2 * crossing_time)) return;
     cause_ = Cause::none;
     discard_before_ = last_sign_;
   }
+
+  /// How long a flow counts as starting.
+  static double start_span(double crossing_time) { return crossing_time / 5; }
 
   [[nodiscard]] bool trusted() const { return cause_ == Cause::none; }
 

@@ -140,7 +140,7 @@ void Scheme<Dim>::watch(const StepReport& report) {
   if (report.step % Monitor::steps_between_tails == 0 || suspect) {
     const double faint = 0.1 * std::max(state.peak_speed, 1e-100) / scales().length;
     const Tails tails = gauge.measure(grid(), state.levels.velocity[0], faint * faint * grid().measure());
-    state.monitor.observe(tails, report, report.time > settling_time() / 5);
+    state.monitor.observe(tails, report, report.time > Monitor::start_span(settling_time()));
   }
   state.monitor.observe(report);
   if (!state.monitor.trusted() && forcing.has(BoundaryKind::open) && forcing.drive().boundary_speed > 0 &&

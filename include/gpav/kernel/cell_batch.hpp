@@ -38,6 +38,10 @@ struct CellBatch {
   const Index* nodes = nullptr;
   /// Whether the inner nodes are consecutive, across the lanes and then the points, as they are unless a lane is empty.
   bool full = false;
+  /// The first of those. Reading it from `nodes` would wait for memory.
+  std::size_t first_inner = 0;
+  /// Where the outer nodes begin that the next batch is the first to reach.
+  std::size_t next_outer = 0;
   /// 1 if the metric terms below are given at every point, and 0 if one set serves the whole cell.
   std::size_t varying = 1;
   /// det(J) grad(r) . grad(s) for reference coordinates r and s, packed as a symmetric matrix.
@@ -59,19 +63,38 @@ struct Transfer {
   }();
 
   [[gnu::noinline]] static void gather(const CellBatch& cells, const double* field, Batch* values) {
-    const Index* nodes = cells.nodes;
-    const std::size_t direct = cells.full ? inner_points : 0;
-    const double* inner = field + nodes[0];
-    for (std::size_t k = 0; k < direct; ++k) values[order[k]] = load(inner + k * lanes);
-    for (std::size_t k = direct; k < points; ++k) values[order[k]] = gather_lanes(field, nodes + k * lanes);
+    for_places(
+        cells, field, [=](std::size_t k, const double* at) { values[order[k]] = load(at); },
+        [=](std::size_t k, const Index* nodes) { values[order[k]] = gather_lanes(field, nodes); });
   }
 
   [[gnu::noinline]] static void scatter_add(const CellBatch& cells, const Batch* values, double* field) {
+    for_places(
+        cells, field, [=](std::size_t k, double* at) { store(at, load(at) + values[order[k]]); },
+        [=](std::size_t k, const Index* nodes) { add_lanes(field, nodes, values[order[k]]); });
+  }
+
+ private:
+  /// Meanwhile it asks for the next batch's part of the field, which comes in runs too short for the hardware to
+  /// foresee.
+  template <class Value, std::invocable<std::size_t, Value*> Consecutive,
+            std::invocable<std::size_t, const Index*> Listed>
+  [[gnu::always_inline]] static void for_places(const CellBatch& cells, Value* field, Consecutive consecutive,
+                                                Listed listed) {
     const Index* nodes = cells.nodes;
     const std::size_t direct = cells.full ? inner_points : 0;
-    double* inner = field + nodes[0];
-    for (std::size_t k = 0; k < direct; ++k) store(inner + k * lanes, load(inner + k * lanes) + values[order[k]]);
-    for (std::size_t k = direct; k < points; ++k) add_lanes(field, nodes + k * lanes, values[order[k]]);
+    Value* inner = field + cells.first_inner;
+    const double* next = field + cells.next_outer;
+#pragma GCC unroll 2
+    for (std::size_t k = 0; k < direct; ++k) {
+      if (k * sizeof(Batch) % 64 == 0) prefetch(inner + (inner_points + k) * lanes);
+      consecutive(k, inner + k * lanes);
+    }
+    for (std::size_t k = direct; k < points; ++k, next += lanes / 2) {
+      prefetch(nodes + (points + k) * lanes);
+      prefetch(next);
+      listed(k, nodes + k * lanes);
+    }
   }
 };
 

@@ -60,8 +60,8 @@ template <Form Kind, std::size_t In, std::size_t Out, std::size_t Stride, Write 
   std::array<Batch, half(In)> odd;
 #pragma GCC unroll 16
   for (std::size_t j = 0; j < In / 2; ++j) {
-    const Batch front = in[j * Stride];
-    const Batch back = in[(In - 1 - j) * Stride];
+    const Batch front = in_register(in[j * Stride]);
+    const Batch back = in_register(in[(In - 1 - j) * Stride]);
     even[j] = Kind == Form::from_modes ? front : front + back;
     odd[j] = Kind == Form::from_modes ? back : front - back;
   }
@@ -95,7 +95,7 @@ template <Form Kind, std::size_t In, std::size_t Out, std::size_t Inner, std::si
 #pragma GCC unroll 1
     for (std::size_t i = 0; i < Inner; ++i) {
       contract_line<Kind, In, Out, Inner, How>(folded, in + o * In * Inner + i, out + o * Out * Inner + i);
-      ahead.advance();
+      ahead.advance(In);
     }
   }
   return ahead;

@@ -21,7 +21,7 @@ struct RectangleKernelsOf {
     const Batch* inverse = invert_diagonal(cells, modes, shift, work + m * m);
     for (std::size_t c = 0; c < rhs.count; ++c) {
       double* const field = rhs[c];
-      double* const inner = field + cells.nodes[0];
+      double* const inner = field + cells.first_inner;
       const auto stored = [inner](std::size_t k) { return load(inner + k * lanes); };
       for (std::size_t j = 0; j < m; ++j) {
         const Values row = along<Form::to_modes>(modes.to_modes, [&](std::size_t i) { return stored(j * m + i); });
@@ -54,8 +54,8 @@ struct RectangleKernelsOf {
                                         Columns x, Batch* work) {
     const Batch* inverse = invert_diagonal(cells, modes, shift, work + m * m);
     for (std::size_t c = 0; c < x.count; ++c) {
-      const double* const solved = rhs[c] + cells.nodes[0];
-      double* const inner = x[c] + cells.nodes[0];
+      const double* const solved = rhs[c] + cells.first_inner;
+      double* const inner = x[c] + cells.first_inner;
       std::array<Values, edges> known;
       for (std::size_t e = 0; e < edges; ++e) {
         const Batch factor = across(cells, e);

@@ -28,8 +28,8 @@ struct ScalarKernels {
   void (*stiffness)(const CellBatch& cells, const double* x, double* y, Batch* work) = nullptr;
   /// The same in place, on values at the cells' points, which `work_size` must leave room behind.
   Lookahead (*cell_stiffness)(const CellBatch& cells, Batch* values, Lookahead ahead) = nullptr;
-  /// How often that advances its lookahead.
-  std::size_t advances = 0;
+  /// How far that advances its lookahead.
+  std::size_t ticks = 0;
   /// The integral of |grad x|^2.
   Batch (*stiffness_form)(const CellBatch& cells, const double* x, Batch* work) = nullptr;
   /// Inverts a separable operator whose coefficients are one for each axis, then one for the mass.
@@ -52,8 +52,8 @@ struct ScalarKernelsOf {
   static constexpr std::size_t points = power(n, Dim);
   static constexpr std::size_t coarse_order = Order / 2;
 
-  /// One for each line of each contraction.
-  static constexpr std::size_t advances = 2 * Dim * points / n;
+  /// The fluxes take about half as long as the 2 Dim contractions.
+  static constexpr std::size_t ticks = 3 * Dim * points;
   static constexpr std::size_t slab = n * n;
   using Plane = Differentiation<2, Line>;
 
@@ -82,6 +82,7 @@ struct ScalarKernelsOf {
           flux[r] = sum * Batch(grid_weights<Dim, Line>[first + k]);
         }
         use(gradient, flux);
+        ahead.advance(Dim);
       }
       finish(first);
     }
@@ -91,7 +92,7 @@ struct ScalarKernelsOf {
     // The next batch's metric terms follow these in memory.
     const std::size_t terms = cells.varying * points * symmetric_size(Dim);
     Nodes::gather(cells, x, work);
-    cell_stiffness(cells, work, Lookahead::over(cells.stiffness + terms, terms, advances));
+    cell_stiffness(cells, work, Lookahead::over(cells.stiffness + terms, terms, ticks));
     Nodes::scatter_add(cells, work, y);
   }
 
@@ -175,7 +176,7 @@ inline constexpr ScalarKernels<Dim> scalar_kernels{
     .work_size = (Dim + 1) * power(Order + 1, Dim),
     .stiffness = ScalarKernelsOf<Dim, Order>::stiffness,
     .cell_stiffness = ScalarKernelsOf<Dim, Order>::cell_stiffness,
-    .advances = ScalarKernelsOf<Dim, Order>::advances,
+    .ticks = ScalarKernelsOf<Dim, Order>::ticks,
     .stiffness_form = ScalarKernelsOf<Dim, Order>::stiffness_form,
     .separable_solve = ScalarKernelsOf<Dim, Order>::separable_solve,
     .to_coarser = ScalarKernelsOf<Dim, Order>::template change_order<Order, Order / 2>,

@@ -137,7 +137,7 @@ class Condensation {
   /// The next batch's inverse arrives during the work on all columns.
   [[nodiscard]] Lookahead next_inverse(const Batch* inverse, std::size_t columns) const {
     return Lookahead::over(inverse + layout_.size(), layout_.size(),
-                           columns * (layout_.advances() + grid_->kernels().advances));
+                           columns * (layout_.ticks() + grid_->kernels().ticks));
   }
 
   /// Subtracts B' inv(A) times the inner values from the outer ones.
@@ -179,13 +179,13 @@ class Condensation {
   }
 
   static Batch read_inner(const CellBatch& cells, const double* field, std::size_t k) {
-    return cells.full ? load(field + cells.nodes[0] + k * lanes) : gather_lanes(field, cells.nodes + k * lanes);
+    return cells.full ? load(field + cells.first_inner + k * lanes) : gather_lanes(field, cells.nodes + k * lanes);
   }
 
   /// The first lane comes last, since empty lanes repeat its nodes.
   static void write_inner(const CellBatch& cells, double* field, std::size_t k, const Batch& value) {
     if (cells.full) {
-      store(field + cells.nodes[0] + k * lanes, value);
+      store(field + cells.first_inner + k * lanes, value);
       return;
     }
     for (std::size_t lane = lanes; lane-- > 0;) field[cells.nodes[k * lanes + lane]] = lanes_of(value)[lane];

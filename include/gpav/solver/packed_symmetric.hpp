@@ -16,10 +16,10 @@ class PackedSymmetric {
 
   [[nodiscard]] std::size_t size() const { return symmetric_size(rows_); }
 
-  /// How often `multiply` advances its lookahead.
-  [[nodiscard]] std::size_t advances() const {
+  /// How far `multiply` advances its lookahead.
+  [[nodiscard]] std::size_t ticks() const {
     std::size_t count = 0;
-    for (std::size_t row = rows_ % height; row < rows_; row += height) count += row;
+    for (std::size_t row = rows_ % height; row < rows_; row += height) count += 2 * row;
     return count;
   }
 
@@ -52,17 +52,19 @@ class PackedSymmetric {
       std::array<Batch, height> own;
       std::array<Batch, height> sums;
       for_band([&](std::size_t i) {
-        own[i] = x[row + i];
+        own[i] = in_register(x[row + i]);
         sums[i] = Batch(0.0);
       });
       for (std::size_t j = 0; j < row; ++j, matrix += height) {
         Batch sum = y[j];
+        const Batch value = in_register(x[j]);
         for_band([&](std::size_t i) {
-          sums[i] = xsimd::fma(matrix[i], x[j], sums[i]);
-          sum = xsimd::fma(matrix[i], own[i], sum);
+          const Batch entry = in_register(matrix[i]);
+          sums[i] = xsimd::fma(entry, value, sums[i]);
+          sum = xsimd::fma(entry, own[i], sum);
         });
         y[j] = sum;
-        ahead.advance();
+        ahead.advance(2);
       }
       for_band([&](std::size_t i) {
         for_band([&](std::size_t j) { sums[i] = xsimd::fma(matrix[symmetric_index(i, j)], own[j], sums[i]); });

@@ -25,7 +25,8 @@ struct Strip {
       RowBlock sum = rows[block];
       for_width([&](std::size_t i) {
         fetch(entries + lookahead, i);
-        sum = {xsimd::fma(entries[i], own[i][0], sum[0]), xsimd::fma(entries[i], own[i][1], sum[1])};
+        const Batch entry = in_register(entries[i]);
+        sum = {xsimd::fma(entry, own[i][0], sum[0]), xsimd::fma(entry, own[i][1], sum[1])};
       });
       return sum;
     };
@@ -39,10 +40,12 @@ struct Strip {
     // From the last row up, so that the whole backward sweep runs through memory in one direction.
     for (std::size_t block = blocks; block-- > 0;) {
       const Batch* entries = factor + block * Width;
+      const RowBlock known{in_register(rows[block][0]), in_register(rows[block][1])};
       for_width([&](std::size_t i) {
         fetch(entries - lookahead, i);
-        first[i] = xsimd::fma(entries[i], rows[block][0], first[i]);
-        second[i] = xsimd::fma(entries[i], rows[block][1], second[i]);
+        const Batch entry = in_register(entries[i]);
+        first[i] = xsimd::fma(entry, known[0], first[i]);
+        second[i] = xsimd::fma(entry, known[1], second[i]);
       });
     }
     rows[0] = merged({lane_sums(first), lane_sums(second)}, rows[0]);

@@ -73,7 +73,11 @@ class Grid {
   [[nodiscard]] double measure() const { return measure_; }
 
   [[nodiscard]] CellBatch batch(std::size_t index) const {
-    CellBatch cells{.nodes = &numbering_->nodes[index * points() * lanes], .full = (index + 1) * lanes <= cell_count()};
+    const auto& [aligned, rest] = numbering_->first_reached[index];
+    CellBatch cells{.nodes = &numbering_->nodes[index * points() * lanes],
+                    .full = aligned.size() > 0,
+                    .first_inner = aligned.begin,
+                    .next_outer = rest.end};
     metrics_->describe(index, cells);
     return cells;
   }
