@@ -93,8 +93,9 @@ struct Lookahead {
   std::uintptr_t next = 0;
   std::size_t bytes_per_tick = 0;
 
-  static Lookahead over(const Batch* first, std::size_t count, std::size_t ticks) {
-    return {reinterpret_cast<std::uintptr_t>(first), (count * sizeof(Batch) + ticks - 1) / ticks};
+  /// Covers as many batches again as there are from `first` on: the data of the next cells.
+  static Lookahead after(const Batch* first, std::size_t count, std::size_t ticks) {
+    return {reinterpret_cast<std::uintptr_t>(first + count), (count * sizeof(Batch) + ticks - 1) / ticks};
   }
 
   void advance(std::size_t ticks) {

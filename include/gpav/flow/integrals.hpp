@@ -117,11 +117,8 @@ double dissipation(const StepContext<Dim>& step) {
   std::vector<double>& per_batch = step.parts.per_batch;
   step.grid.for_shares(per_batch.size(), [&](Range batches, Batch* work) {
     for (std::size_t batch = batches.begin; batch < batches.end; ++batch) {
-      Batch sum(0.0);
-      for (std::size_t c = 0; c < Dim; ++c) {
-        sum += step.grid.kernels().stiffness_form(step.grid.batch(batch), step.parts.estimate[c], work);
-      }
-      per_batch[batch] = lane_sum(sum);
+      per_batch[batch] =
+          lane_sum(step.grid.kernels().stiffness_form(step.grid.batch(batch), step.parts.estimate, work));
     }
   });
   return step.viscosity * std::accumulate(per_batch.begin(), per_batch.end(), 0.0);

@@ -49,9 +49,8 @@ void complete_velocity_equation(const StepContext<Dim>& step, const Helmholtz<Di
     }
   });
   step.grid.assemble(parts.velocity_rhs, [&](std::size_t batch, Batch* work) {
-    for (std::size_t part = 0; part <= parts.second; ++part) {
-      step.space.kernels().gradient(step.grid.batch(batch), parts.pressure[part], -1 / step.viscosity, rhs(part), work);
-    }
+    step.space.kernels().gradient(step.grid.batch(batch), parts.pressure, -1 / step.viscosity, parts.velocity_rhs,
+                                  work);
   });
   impose_boundary_velocity(step.forcing, matrix, parts.velocity);
 }

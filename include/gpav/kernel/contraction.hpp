@@ -103,15 +103,22 @@ template <Form Kind, std::size_t In, std::size_t Out, std::size_t Inner, std::si
 
 /// Applies a folded matrix along every axis, from In^Dim to Out^Dim values. `work` holds two of the larger grids.
 template <Form Kind, std::size_t Dim, std::size_t In, std::size_t Out>
-void contract_all(const double* folded, const Batch* in, Batch* out, Batch* work) {
-  contract<Kind, In, Out, 1, power(In, Dim - 1)>(folded, in, work);
+Lookahead contract_all(const double* folded, const Batch* in, Batch* out, Batch* work, Lookahead ahead = {}) {
+  ahead = contract<Kind, In, Out, 1, power(In, Dim - 1)>(folded, in, work, ahead);
   if constexpr (Dim == 2) {
-    contract<Kind, In, Out, Out, 1>(folded, work, out);
+    return contract<Kind, In, Out, Out, 1>(folded, work, out, ahead);
   } else {
     Batch* next = work + Out * In * In;
-    contract<Kind, In, Out, Out, In>(folded, work, next);
-    contract<Kind, In, Out, Out * Out, 1>(folded, next, out);
+    ahead = contract<Kind, In, Out, Out, In>(folded, work, next, ahead);
+    return contract<Kind, In, Out, Out * Out, 1>(folded, next, out, ahead);
   }
+}
+
+/// How far `contract_all` advances its lookahead.
+constexpr std::size_t ticks_of_all(std::size_t dim, std::size_t in, std::size_t out) {
+  std::size_t ticks = 0;
+  for (std::size_t axis = 0; axis < dim; ++axis) ticks += power(out, axis) * power(in, dim - axis);
+  return ticks;
 }
 
 /// Differentiation on a grid of Line::size^Dim points. A gradient is Dim such grids, one after the other.

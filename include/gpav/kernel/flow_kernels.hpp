@@ -32,16 +32,21 @@ struct FlowKernelsOf {
   static constexpr std::size_t n = Order + 1;
   static constexpr std::size_t points = power(n, Dim);
   static constexpr std::size_t fine_points = power(FineLine::size, Dim);
-  static constexpr std::size_t work_size = 2 * Dim * points + (2 * Dim + 1) * fine_points;
+  static constexpr std::size_t work_size = 2 * Dim * points + (3 * Dim - 1) * fine_points;
 
-  /// The integral of q grad(p), times `factor`.
-  static void gradient(const CellBatch& cells, const double* p, double factor, Columns out, Batch* work) {
+  /// The integral of q grad(p), times `factor`: Dim columns of `out` for each of `p`.
+  static void gradient(const CellBatch& cells, ConstColumns p, double factor, Columns out, Batch* work) {
     Batch* slopes = work + points;
-    Nodes::gather(cells, p, work);
-    Derivative::gradient(work, slopes);
-    multiply<true>(cells, slopes, slopes,
-                   [factor](std::size_t q, const Batch*) { return Batch(factor * grid_weights<Dim, Line>[q]); });
-    for (std::size_t d = 0; d < Dim; ++d) Nodes::scatter_add(cells, slopes + d * points, out[d]);
+    Lookahead ahead = next_cofactors(cells, p.count * 2 * Dim * points);
+    for (std::size_t c = 0; c < p.count; ++c) {
+      Nodes::gather(cells, p[c], work);
+      ahead = Derivative::gradient(work, slopes, ahead);
+      multiply<true>(cells, slopes, slopes, [&ahead, factor](std::size_t q, const Batch*) {
+        ahead.advance(Dim);
+        return Batch(factor * grid_weights<Dim, Line>[q]);
+      });
+      for (std::size_t d = 0; d < Dim; ++d) Nodes::scatter_add(cells, slopes + d * points, out[c * Dim + d]);
+    }
   }
 
   /// The integral of u . grad(q).
@@ -64,9 +69,12 @@ struct FlowKernelsOf {
     const Batch rate = crossing_rate(cells, transport);
 
     if (target.dealias) {
-      advect_on_fine_grid(transport, target.factor, values, rest);
+      advect_on_fine_grid(cells, transport, target.factor, values, rest);
     } else {
-      for (std::size_t d = 0; d < Dim; ++d) advect<Line>(transport, target.factor, values + d * points, rest);
+      for (std::size_t d = 0; d < Dim; ++d) {
+        Derivative::gradient(values + d * points, rest);
+        advect<Line>(transport, target.factor, rest, values + d * points);
+      }
     }
     for (std::size_t d = 0; d < Dim; ++d) Nodes::scatter_add(cells, values + d * points, target.force[d]);
 
@@ -79,6 +87,16 @@ struct FlowKernelsOf {
   }
 
  private:
+  static constexpr std::size_t m = FineLine::size;
+  static constexpr auto interpolation = Line::interpolation(FineLine::nodes);
+  static constexpr auto up = fold(interpolation);
+  static constexpr auto slope_up = fold(tabulate(Line::nodes, FineLine::nodes, lagrange_slope));
+  static constexpr auto down = fold(transposed(interpolation));
+
+  static Lookahead next_cofactors(const CellBatch& cells, std::size_t ticks) {
+    return Lookahead::after(cells.cofactors, cells.varying * points * (Dim * Dim + 1), ticks);
+  }
+
   /// At each point, multiplies a vector by the cofactor matrix or its transpose, and by `scale(q, metric)`.
   template <bool Transposed, std::invocable<std::size_t, const Batch*> Scale>
   static void multiply(const CellBatch& cells, const Batch* in, Batch* out, Scale scale) {
@@ -121,11 +139,11 @@ struct FlowKernelsOf {
     return largest;
   }
 
-  /// Replaces one component on the grid of `Grid` by its weighted derivative along `transport`.
+  /// One component's weighted derivative along `transport`, on the grid of `Grid`. `values` may be `slopes`.
   template <class Grid>
-  static void advect(const Batch* transport, double factor, Batch* values, Batch* slopes) {
+  static void advect(const Batch* transport, double factor, const Batch* slopes, Batch* values) {
     constexpr std::size_t count = power(Grid::size, Dim);
-    Differentiation<Dim, Grid>::gradient(values, slopes);
+
     const Batch scale(factor);
     for (std::size_t q = 0; q < count; ++q) {
       Batch sum = transport[q] * slopes[q];
@@ -135,22 +153,37 @@ struct FlowKernelsOf {
     }
   }
 
+  /// The gradient on the fine grid. Each component differentiates along one axis and interpolates along the others,
+  /// and they share the first interpolations. After `Derived`, only one component is left to finish.
+  template <std::size_t Axis = 0, bool Derived = false>
+  static void fine_gradient(const Batch* in, Batch* out, Batch* work) {
+    constexpr std::size_t inner = power(m, Axis);
+    constexpr std::size_t outer = power(n, Dim - 1 - Axis);
+    constexpr bool last = Axis + 1 == Dim;
+    if constexpr (!Derived) {
+      contract<Form::antisymmetric, n, m, inner, outer>(slope_up.data(), in, last ? out : work);
+      if constexpr (!last) fine_gradient<Axis + 1, true>(work, out, work + fine_points);
+      out += fine_points;
+    }
+    if constexpr (Derived || !last) contract<Form::symmetric, n, m, inner, outer>(up.data(), in, last ? out : work);
+    if constexpr (!last) fine_gradient<Axis + 1, Derived>(work, out, work + fine_points);
+  }
+
   /// The transport velocity already holds the metric terms, so none are stored on the fine grid.
-  static void advect_on_fine_grid(const Batch* transport, double factor, Batch* values, Batch* work) {
-    constexpr std::size_t m = FineLine::size;
-    static constexpr auto up = fold(Line::interpolation(FineLine::nodes));
-    static constexpr auto down = fold(transposed(Line::interpolation(FineLine::nodes)));
+  static void advect_on_fine_grid(const CellBatch& cells, const Batch* transport, double factor, Batch* values,
+                                  Batch* work) {
     Batch* fine_transport = work;
     Batch* fine = fine_transport + Dim * fine_points;
-    Batch* rest = fine + fine_points;
+    Lookahead ahead = next_cofactors(cells, Dim * (ticks_of_all(Dim, n, m) + ticks_of_all(Dim, m, n)));
     for (std::size_t r = 0; r < Dim; ++r) {
-      contract_all<Form::symmetric, Dim, n, m>(up.data(), transport + r * points, fine_transport + r * fine_points,
-                                               rest);
+      ahead = contract_all<Form::symmetric, Dim, n, m>(up.data(), transport + r * points,
+                                                       fine_transport + r * fine_points, fine, ahead);
     }
     for (std::size_t d = 0; d < Dim; ++d) {
-      contract_all<Form::symmetric, Dim, n, m>(up.data(), values + d * points, fine, rest);
-      advect<FineLine>(fine_transport, factor, fine, rest);
-      contract_all<Form::symmetric, Dim, m, n>(down.data(), fine, values + d * points, rest);
+      fine_gradient(values + d * points, fine, fine + Dim * fine_points);
+      advect<FineLine>(fine_transport, factor, fine, fine);
+      ahead =
+          contract_all<Form::symmetric, Dim, m, n>(down.data(), fine, values + d * points, fine + fine_points, ahead);
     }
   }
 };

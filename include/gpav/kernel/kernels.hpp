@@ -36,7 +36,7 @@ template <std::size_t Dim>
 struct Kernels {
   const ScalarKernels<Dim>* scalar = nullptr;
   std::size_t work_size = 0;
-  void (*gradient)(const CellBatch& cells, const double* p, double factor, Columns out, Batch* work) = nullptr;
+  void (*gradient)(const CellBatch& cells, ConstColumns p, double factor, Columns out, Batch* work) = nullptr;
   void (*weak_divergence)(const CellBatch& cells, ConstColumns u, double* out, Batch* work) = nullptr;
   Batch (*convection)(const CellBatch& cells, ConstColumns u, const ConvectionTarget& target, Batch* work) = nullptr;
   void (*face_gradient)(const Index* nodes, const double* x, Batch* slopes) = nullptr;

@@ -30,8 +30,8 @@ struct ScalarKernels {
   Lookahead (*cell_stiffness)(const CellBatch& cells, Batch* values, Lookahead ahead) = nullptr;
   /// How far that advances its lookahead.
   std::size_t ticks = 0;
-  /// The integral of |grad x|^2.
-  Batch (*stiffness_form)(const CellBatch& cells, const double* x, Batch* work) = nullptr;
+  /// The integral of |grad x|^2, summed over the columns.
+  Batch (*stiffness_form)(const CellBatch& cells, ConstColumns x, Batch* work) = nullptr;
   /// Inverts a separable operator whose coefficients are one for each axis, then one for the mass.
   void (*separable_solve)(const CellBatch& cells, const LineModes& modes,
                           const std::array<Batch, Dim + 1>& coefficients, const double* x, double* y,
@@ -70,29 +70,33 @@ struct ScalarKernelsOf {
     const std::size_t step = cells.varying * symmetric_size(Dim);
     for (std::size_t first = 0; first < points; first += slab) {
       ahead = Plane::gradient(values + first, in_plane, ahead);
-      for (std::size_t k = 0; k < slab; ++k, metric += step) {
-        std::array<Batch*, Dim> gradient{in_plane + k, in_plane + slab + k};
-        if constexpr (Dim == 3) gradient[2] = work + first + k;
-        std::array<Batch, Dim> flux;
+      for (std::size_t line = 0; line < slab; line += n) {
+        for (std::size_t k = line; k < line + n; ++k, metric += step) {
+          std::array<Batch*, Dim> gradient{in_plane + k, in_plane + slab + k};
+          if constexpr (Dim == 3) gradient[2] = work + first + k;
+          std::array<Batch, Dim> flux;
 #pragma GCC unroll 3
-        for (std::size_t r = 0; r < Dim; ++r) {
-          Batch sum = metric[symmetric_index(r, 0)] * *gradient[0];
+          for (std::size_t r = 0; r < Dim; ++r) {
+            Batch sum = metric[symmetric_index(r, 0)] * *gradient[0];
 #pragma GCC unroll 3
-          for (std::size_t s = 1; s < Dim; ++s) sum = xsimd::fma(metric[symmetric_index(r, s)], *gradient[s], sum);
-          flux[r] = sum * Batch(grid_weights<Dim, Line>[first + k]);
+            for (std::size_t s = 1; s < Dim; ++s) sum = xsimd::fma(metric[symmetric_index(r, s)], *gradient[s], sum);
+            flux[r] = sum * Batch(grid_weights<Dim, Line>[first + k]);
+          }
+          use(gradient, flux);
         }
-        use(gradient, flux);
-        ahead.advance(Dim);
+        ahead.advance(Dim * n);
       }
       finish(first);
     }
   }
 
+  static Lookahead next_metrics(const CellBatch& cells, std::size_t span) {
+    return Lookahead::after(cells.stiffness, cells.varying * points * symmetric_size(Dim), span);
+  }
+
   static void stiffness(const CellBatch& cells, const double* x, double* y, Batch* work) {
-    // The next batch's metric terms follow these in memory.
-    const std::size_t terms = cells.varying * points * symmetric_size(Dim);
     Nodes::gather(cells, x, work);
-    cell_stiffness(cells, work, Lookahead::over(cells.stiffness + terms, terms, ticks));
+    cell_stiffness(cells, work, next_metrics(cells, ticks));
     Nodes::scatter_add(cells, work, y);
   }
 
@@ -112,19 +116,21 @@ struct ScalarKernelsOf {
     return ahead;
   }
 
-  static Batch stiffness_form(const CellBatch& cells, const double* x, Batch* work) {
-    Nodes::gather(cells, x, work);
+  static Batch stiffness_form(const CellBatch& cells, ConstColumns x, Batch* work) {
     Batch sum(0.0);
-    Lookahead none;
-    for_fluxes(
-        cells, work, work + points, none,
-        [&sum](const std::array<Batch*, Dim>& gradient, const std::array<Batch, Dim>& flux) {
-          Batch here = flux[0] * *gradient[0];
+    Lookahead ahead = next_metrics(cells, x.count * 2 * Dim * points);
+    for (std::size_t c = 0; c < x.count; ++c) {
+      Nodes::gather(cells, x[c], work);
+      for_fluxes(
+          cells, work, work + points, ahead,
+          [&sum](const std::array<Batch*, Dim>& gradient, const std::array<Batch, Dim>& flux) {
+            Batch here = flux[0] * *gradient[0];
 #pragma GCC unroll 3
-          for (std::size_t r = 1; r < Dim; ++r) here = xsimd::fma(flux[r], *gradient[r], here);
-          sum += here;
-        },
-        [](std::size_t) {});
+            for (std::size_t r = 1; r < Dim; ++r) here = xsimd::fma(flux[r], *gradient[r], here);
+            sum += here;
+          },
+          [](std::size_t) {});
+    }
     return sum;
   }
 

@@ -12,7 +12,7 @@ Field gradient(const Space<Dim>& space, ConstColumns field, std::size_t column =
   const detail::Grid<Dim>& grid = *space.grid();
   Field result = space.field(Dim);
   grid.assemble(result, [&](std::size_t batch, detail::Batch* work) {
-    space.kernels().gradient(grid.batch(batch), field[column], 1, result, work);
+    space.kernels().gradient(grid.batch(batch), field.slice(column, 1), 1, result, work);
   });
   for (std::size_t d = 0; d < Dim; ++d) {
     for (std::size_t i = 0; i < space.size(); ++i) result[d][i] /= space.mass()[0][i];

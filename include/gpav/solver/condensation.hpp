@@ -136,8 +136,20 @@ class Condensation {
 
   /// The next batch's inverse arrives during the work on all columns.
   [[nodiscard]] Lookahead next_inverse(const Batch* inverse, std::size_t columns) const {
-    return Lookahead::over(inverse + layout_.size(), layout_.size(),
-                           columns * (layout_.ticks() + grid_->kernels().ticks));
+    return Lookahead::after(inverse, layout_.size(),
+                            columns * layout_.ticks() + (columns - 1) * grid_->kernels().ticks + 1);
+  }
+
+  /// The first column's turn fetches the next batch's metric terms instead.
+  void apply_stiffness(const CellBatch& cells, std::size_t column, Batch* values, Lookahead& ahead) const {
+    const ScalarKernels<Dim>& kernels = grid_->kernels();
+    if (column > 0) {
+      ahead = kernels.cell_stiffness(cells, values, ahead);
+    } else {
+      kernels.cell_stiffness(
+          cells, values,
+          Lookahead::after(cells.stiffness, cells.varying * grid_->points() * symmetric_size(Dim), kernels.ticks));
+    }
   }
 
   /// Subtracts B' inv(A) times the inner values from the outer ones.
@@ -149,11 +161,11 @@ class Condensation {
     Lookahead ahead = next_inverse(inverse, rhs.count);
     for (std::size_t c = 0; c < rhs.count; ++c) {
       double* const field = rhs[c];
-      for (std::size_t k = 0; k < inner; ++k) work[k] = read_inner(cells, field, k);
+      for (std::size_t k = 0; k < inner; ++k) work[k] = read_inner(cells, field, k, inner);
       ahead = layout_.multiply(inverse, work, solved, ahead);
       for (std::size_t k = 0; k < inner; ++k) values[point_at[k]] = -solved[k];
       for (std::size_t k = inner; k < point_at.size(); ++k) values[point_at[k]] = Batch(0.0);
-      ahead = grid_->kernels().cell_stiffness(cells, values, ahead);
+      apply_stiffness(cells, c, values, ahead);
       for (std::size_t k = inner; k < point_at.size(); ++k)
         add_lanes(field, cells.nodes + k * lanes, values[point_at[k]]);
     }
@@ -168,17 +180,22 @@ class Condensation {
     Lookahead ahead = next_inverse(inverse, x.count);
     for (std::size_t c = 0; c < x.count; ++c) {
       double* const field = x[c];
-      for (std::size_t k = 0; k < inner; ++k) values[point_at[k]] = Batch(0.0);
+      for (std::size_t k = 0; k < inner; ++k) {
+        prefetch(field + cells.first_inner + k * lanes);
+        values[point_at[k]] = Batch(0.0);
+      }
       for (std::size_t k = inner; k < point_at.size(); ++k)
         values[point_at[k]] = gather_lanes(field, cells.nodes + k * lanes);
-      ahead = grid_->kernels().cell_stiffness(cells, values, ahead);
-      for (std::size_t k = 0; k < inner; ++k) work[k] = read_inner(cells, rhs[c], k) - values[point_at[k]];
+      apply_stiffness(cells, c, values, ahead);
+      for (std::size_t k = 0; k < inner; ++k) work[k] = read_inner(cells, rhs[c], k, inner) - values[point_at[k]];
       ahead = layout_.multiply(inverse, work, solved, ahead);
       for (std::size_t k = 0; k < inner; ++k) write_inner(cells, field, k, solved[k]);
     }
   }
 
-  static Batch read_inner(const CellBatch& cells, const double* field, std::size_t k) {
+  /// Also asks for the same place of the next batch.
+  static Batch read_inner(const CellBatch& cells, const double* field, std::size_t k, std::size_t inner) {
+    prefetch(field + cells.first_inner + (inner + k) * lanes);
     return cells.full ? load(field + cells.first_inner + k * lanes) : gather_lanes(field, cells.nodes + k * lanes);
   }
 

@@ -36,10 +36,10 @@ class ResolutionGauge {
   Tails measure(const Grid<Dim>& grid, ConstColumns field, double floor) {
     grid.for_shares(tails_.size(), [&](Range batches, Batch* work) {
       for (std::size_t batch = batches.begin; batch < batches.end; ++batch) {
-        tails_[batch] = wholes_[batch] = Batch(0.0);
+        wholes_[batch] = grid.kernels().stiffness_form(grid.batch(batch), field, work);
+        tails_[batch] = Batch(0.0);
         for (std::size_t c = 0; c < field.count; ++c) {
           tails_[batch] += tail(grid, grid.batch(batch), field[c], work);
-          wholes_[batch] += grid.kernels().stiffness_form(grid.batch(batch), field[c], work);
         }
       }
     });
