@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <type_traits>
 #include <utility>
 #include <xsimd/xsimd.hpp>
 
@@ -87,21 +88,25 @@ constexpr std::size_t batches_for(std::size_t count) { return (count + lanes - 1
 inline void prefetch(const void* address) { __builtin_prefetch(address, 0, 2); }
 
 /// Memory that is fetched a few cache lines at a time while a kernel computes, so that the two overlap.
+/// A core has room for only a few requests, and stalls on a burst of them as it would on the loads themselves.
 /// A kernel's progress is counted in ticks, of which a contraction takes one for each value.
 struct Lookahead {
   /// An address, which may lie outside any array.
   std::uintptr_t next = 0;
   std::size_t bytes_per_tick = 0;
 
-  /// Covers as many batches again as there are from `first` on: the data of the next cells.
-  static Lookahead after(const Batch* first, std::size_t count, std::size_t ticks) {
-    return {reinterpret_cast<std::uintptr_t>(first + count), (count * sizeof(Batch) + ticks - 1) / ticks};
+  /// Covers the `count` values after those from `first` on: the data of the next cells.
+  template <class T>
+    requires std::is_object_v<T>
+  static Lookahead after(const T* first, std::size_t count, std::size_t ticks) {
+    return {reinterpret_cast<std::uintptr_t>(first) + count * sizeof(T), (count * sizeof(T) + ticks - 1) / ticks};
   }
 
   void advance(std::size_t ticks) {
-    const std::uintptr_t end = next + ticks * bytes_per_tick;
-    for (; next < end; next += 64) prefetch(reinterpret_cast<const char*>(next));
-    next = end;
+    const std::size_t bytes = ticks * bytes_per_tick;
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): it is never read.
+    for (std::size_t byte = 0; byte < bytes; byte += 64) prefetch(reinterpret_cast<const char*>(next + byte));
+    next += bytes;
   }
 };
 

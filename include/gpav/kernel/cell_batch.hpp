@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -48,6 +49,11 @@ struct CellBatch {
   const Batch* stiffness = nullptr;
   /// det(J) grad(r) for each r, then 1 / det(J).
   const Batch* cofactors = nullptr;
+
+  /// The next batch's `stiffness` or `cofactors`, of which there are `count` if they vary.
+  [[nodiscard]] Lookahead next_terms(const Batch* terms, std::size_t count, std::size_t ticks) const {
+    return Lookahead::after(terms, varying * count, ticks);
+  }
 };
 
 /// Moves values between a field and the N^Dim points of a batch of cells.
@@ -63,37 +69,43 @@ struct Transfer {
   }();
 
   [[gnu::noinline]] static void gather(const CellBatch& cells, const double* field, Batch* values) {
-    for_places(
-        cells, field, [=](std::size_t k, const double* at) { values[order[k]] = load(at); },
-        [=](std::size_t k, const Index* nodes) { values[order[k]] = gather_lanes(field, nodes); });
+    const Index* nodes = cells.nodes;
+    const std::size_t direct = cells.full ? inner_points : 0;
+    const double* inner = field + cells.first_inner;
+    const double* next = field + cells.next_outer;
+    for (std::size_t k = 0; k < direct; ++k) values[order[k]] = load(inner + k * lanes);
+    for (std::size_t k = direct; k < points; ++k) {
+      if (k % places_in_a_line == 0) {
+        prefetch(nodes + (points + k) * lanes);
+        prefetch(next + (k - direct) * lanes / 2);
+      }
+      values[order[k]] = gather_lanes(field, nodes + k * lanes);
+    }
   }
 
   [[gnu::noinline]] static void scatter_add(const CellBatch& cells, const Batch* values, double* field) {
-    for_places(
-        cells, field, [=](std::size_t k, double* at) { store(at, load(at) + values[order[k]]); },
-        [=](std::size_t k, const Index* nodes) { add_lanes(field, nodes, values[order[k]]); });
+    scatter(cells, [values](std::size_t q) { return values[q]; }, field);
+  }
+
+  [[gnu::noinline]] static void scatter_add(const CellBatch& cells, const double* weights, const Batch* values,
+                                            double* field) {
+    scatter(cells, [=](std::size_t q) { return values[q] * weights[q]; }, field);
   }
 
  private:
-  /// Meanwhile it asks for the next batch's part of the field, which comes in runs too short for the hardware to
-  /// foresee.
-  template <class Value, std::invocable<std::size_t, Value*> Consecutive,
-            std::invocable<std::size_t, const Index*> Listed>
-  [[gnu::always_inline]] static void for_places(const CellBatch& cells, Value* field, Consecutive consecutive,
-                                                Listed listed) {
+  /// Of the table of nodes. About half of a batch's outer nodes are new, so they also fill a cache line of a field.
+  static constexpr std::size_t places_in_a_line = 64 / (lanes * sizeof(Index));
+
+  template <std::invocable<std::size_t> Value>
+  [[gnu::always_inline]] static void scatter(const CellBatch& cells, const Value& value, double* field) {
     const Index* nodes = cells.nodes;
     const std::size_t direct = cells.full ? inner_points : 0;
-    Value* inner = field + cells.first_inner;
+    double* inner = field + cells.first_inner;
     const double* next = field + cells.next_outer;
-#pragma GCC unroll 2
-    for (std::size_t k = 0; k < direct; ++k) {
-      if (k * sizeof(Batch) % 64 == 0) prefetch(inner + (inner_points + k) * lanes);
-      consecutive(k, inner + k * lanes);
-    }
-    for (std::size_t k = direct; k < points; ++k, next += lanes / 2) {
-      prefetch(nodes + (points + k) * lanes);
-      prefetch(next);
-      listed(k, nodes + k * lanes);
+    for (std::size_t k = 0; k < direct; ++k) store(inner + k * lanes, load(inner + k * lanes) + value(order[k]));
+    for (std::size_t k = direct; k < points; ++k) {
+      if (k % places_in_a_line == 0) prefetch(next + (k - direct) * lanes / 2);
+      add_lanes(field, nodes + k * lanes, value(order[k]));
     }
   }
 };

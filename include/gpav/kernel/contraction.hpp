@@ -129,6 +129,12 @@ struct Differentiation {
   static constexpr std::size_t points = power(n, Dim);
   static constexpr auto forward = fold(Line::derivative);
   static constexpr auto backward = fold(transposed(Line::derivative));
+  /// The transpose in the quadrature's inner product. With it, weights are needed only once, on the result.
+  static constexpr auto adjoint = [] {
+    Matrix<n, n> matrix = transposed(Line::derivative);
+    for (std::size_t k = 0; k < n * n; ++k) matrix[k / n][k % n] *= Line::weights[k % n] / Line::weights[k / n];
+    return fold(matrix);
+  }();
 
   template <std::size_t Axis = 0>
   static Lookahead gradient(const Batch* in, Batch* out, Lookahead ahead = {}) {

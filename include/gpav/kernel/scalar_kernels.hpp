@@ -26,8 +26,10 @@ struct ScalarKernels {
   /// The size of `work`.
   std::size_t work_size = 0;
   void (*stiffness)(const CellBatch& cells, const double* x, double* y, Batch* work) = nullptr;
-  /// The same in place, on values at the cells' points, which `work_size` must leave room behind.
-  Lookahead (*cell_stiffness)(const CellBatch& cells, Batch* values, Lookahead ahead) = nullptr;
+  /// The same on the values at the cells' points, which begin a `work`. It replaces them by the result divided by the
+  /// quadrature weights. Meanwhile it asks for the next batch's inner nodes of `x` and `y`.
+  Lookahead (*cell_stiffness)(const CellBatch& cells, Batch* values, Lookahead ahead, const double* x,
+                              const double* y) = nullptr;
   /// How far that advances its lookahead.
   std::size_t ticks = 0;
   /// The integral of |grad x|^2, summed over the columns.
@@ -52,84 +54,102 @@ struct ScalarKernelsOf {
   static constexpr std::size_t points = power(n, Dim);
   static constexpr std::size_t coarse_order = Order / 2;
 
-  /// The fluxes take about half as long as the 2 Dim contractions.
-  static constexpr std::size_t ticks = 3 * Dim * points;
   static constexpr std::size_t slab = n * n;
   using Plane = Differentiation<2, Line>;
+  using Row = std::array<Batch, n>;
+  /// The fluxes take about as long as two contractions.
+  static constexpr std::size_t ticks = (2 * Dim + 2) * points;
 
-  /// Calls `use(gradient, flux)` with the reference gradient of the gathered `values` and its weighted flux, and
-  /// `finish(first)` after each plane of n^2 points. Going plane by plane keeps the work in the first-level cache.
-  /// `work` gets the derivative along the third axis, if any, and then a plane's two.
-  template <std::invocable<std::array<Batch*, Dim>, std::array<Batch, Dim>> Use, std::invocable<std::size_t> Finish>
-  [[gnu::always_inline]] static void for_fluxes(const CellBatch& cells, const Batch* values, Batch* work,
-                                                Lookahead& ahead, Use use, Finish finish) {
+  /// Calls `use(q, gradient, flux)` with the reference gradient of the gathered `values` and its flux at each point.
+  /// The derivative along the first axis stays in registers: `finish_row(first, row)` gets what `use` left in its
+  /// place. `work` gets that along the third axis, if any, and then that of one plane along the second, which
+  /// `finish_plane(first)` may take. Going plane by plane keeps the work in the first-level cache.
+  template <std::invocable<std::size_t, std::array<Batch*, Dim>, std::array<Batch, Dim>> Use,
+            std::invocable<std::size_t, Row> FinishRow, std::invocable<std::size_t> FinishPlane>
+  static void for_fluxes(const CellBatch& cells, const Batch* values, Batch* work, Lookahead& ahead, Use use,
+                         FinishRow finish_row, FinishPlane finish_plane) {
+    const double* forward = Derivative::forward.data();
     Batch* in_plane = work + (Dim - 2) * points;
-    if constexpr (Dim == 3)
-      ahead = Derivative::template along<2, Write::set>(Derivative::forward.data(), values, work, ahead);
+    if constexpr (Dim == 3) ahead = Derivative::template along<2, Write::set>(forward, values, work, ahead);
     const Batch* metric = cells.stiffness;
     const std::size_t step = cells.varying * symmetric_size(Dim);
-    for (std::size_t first = 0; first < points; first += slab) {
-      ahead = Plane::gradient(values + first, in_plane, ahead);
-      for (std::size_t line = 0; line < slab; line += n) {
-        for (std::size_t k = line; k < line + n; ++k, metric += step) {
-          std::array<Batch*, Dim> gradient{in_plane + k, in_plane + slab + k};
-          if constexpr (Dim == 3) gradient[2] = work + first + k;
-          std::array<Batch, Dim> flux;
-#pragma GCC unroll 3
-          for (std::size_t r = 0; r < Dim; ++r) {
-            Batch sum = metric[symmetric_index(r, 0)] * *gradient[0];
-#pragma GCC unroll 3
-            for (std::size_t s = 1; s < Dim; ++s) sum = xsimd::fma(metric[symmetric_index(r, s)], *gradient[s], sum);
-            flux[r] = sum * Batch(grid_weights<Dim, Line>[first + k]);
-          }
-          use(gradient, flux);
+    for (std::size_t plane = 0; plane < points; plane += slab) {
+      ahead = Plane::template along<1, Write::set>(forward, values + plane, in_plane, ahead);
+      for (std::size_t first = plane; first < plane + slab; first += n) {
+        Row row;
+        contract_line<Form::antisymmetric, n, n, 1, Write::set>(forward, values + first, row.data());
+        ahead.advance(2 * n);
+#pragma GCC unroll 21
+        for (std::size_t i = 0; i < n; ++i, metric += step) {
+          std::array<Batch*, Dim> gradient{&row[i], in_plane + first - plane + i};
+          if constexpr (Dim == 3) gradient[2] = work + first + i;
+          use(first + i, gradient, flux_of(metric, gradient));
         }
-        ahead.advance(Dim * n);
+        finish_row(first, row);
       }
-      finish(first);
+      finish_plane(plane);
     }
   }
 
-  static Lookahead next_metrics(const CellBatch& cells, std::size_t span) {
-    return Lookahead::after(cells.stiffness, cells.varying * points * symmetric_size(Dim), span);
+  static std::array<Batch, Dim> flux_of(const Batch* metric, const std::array<Batch*, Dim>& gradient) {
+    std::array<Batch, Dim> flux;
+#pragma GCC unroll 3
+    for (std::size_t s = 0; s < Dim; ++s) {
+      const Batch slope = in_register(*gradient[s]);
+#pragma GCC unroll 3
+      for (std::size_t r = 0; r < Dim; ++r) {
+        const Batch term = metric[symmetric_index(r, s)];
+        flux[r] = s == 0 ? term * slope : xsimd::fma(term, slope, flux[r]);
+      }
+    }
+    return flux;
   }
 
   static void stiffness(const CellBatch& cells, const double* x, double* y, Batch* work) {
     Nodes::gather(cells, x, work);
-    cell_stiffness(cells, work, next_metrics(cells, ticks));
-    Nodes::scatter_add(cells, work, y);
+    cell_stiffness(cells, work, cells.next_terms(cells.stiffness, points * symmetric_size(Dim), ticks), x, y);
+    Nodes::scatter_add(cells, grid_weights<Dim, Line>.data(), work, y);
   }
 
-  static Lookahead cell_stiffness(const CellBatch& cells, Batch* values, Lookahead ahead) {
+  [[gnu::flatten]] static Lookahead cell_stiffness(const CellBatch& cells, Batch* values, Lookahead ahead,
+                                                   const double* x, const double* y) {
+    const double* adjoint = Derivative::adjoint.data();
     Batch* slopes = values + points;
+    Lookahead next_x = Lookahead::after(x + cells.first_inner, Nodes::inner_points * lanes, points / n);
+    Lookahead next_y = Lookahead::after(y + cells.first_inner, Nodes::inner_points * lanes, points / n);
     for_fluxes(
         cells, values, slopes, ahead,
-        [](const std::array<Batch*, Dim>& gradient, const std::array<Batch, Dim>& flux) {
+        [](std::size_t, const std::array<Batch*, Dim>& gradient, const std::array<Batch, Dim>& flux) {
 #pragma GCC unroll 3
           for (std::size_t r = 0; r < Dim; ++r) *gradient[r] = flux[r];
         },
+        [&](std::size_t first, const Row& row) {
+          next_x.advance(1);
+          next_y.advance(1);
+          contract_line<Form::antisymmetric, n, n, 1, Write::set>(adjoint, row.data(), values + first);
+          ahead.advance(2 * n);
+        },
         [&](std::size_t first) {
-          ahead = Plane::gradient_transposed(slopes + (Dim - 2) * points, values + first, ahead);
+          ahead = Plane::template along<1, Write::add>(adjoint, slopes + (Dim - 2) * points, values + first, ahead);
         });
-    if constexpr (Dim == 3)
-      ahead = Derivative::template along<2, Write::add>(Derivative::backward.data(), slopes, values, ahead);
+    if constexpr (Dim == 3) ahead = Derivative::template along<2, Write::add>(adjoint, slopes, values, ahead);
     return ahead;
   }
 
-  static Batch stiffness_form(const CellBatch& cells, ConstColumns x, Batch* work) {
+  [[gnu::flatten]] static Batch stiffness_form(const CellBatch& cells, ConstColumns x, Batch* work) {
     Batch sum(0.0);
-    Lookahead ahead = next_metrics(cells, x.count * 2 * Dim * points);
+    Lookahead ahead = cells.next_terms(cells.stiffness, points * symmetric_size(Dim), x.count * (Dim + 1) * points);
     for (std::size_t c = 0; c < x.count; ++c) {
       Nodes::gather(cells, x[c], work);
       for_fluxes(
           cells, work, work + points, ahead,
-          [&sum](const std::array<Batch*, Dim>& gradient, const std::array<Batch, Dim>& flux) {
+          [&sum](std::size_t q, const std::array<Batch*, Dim>& gradient, const std::array<Batch, Dim>& flux) {
             Batch here = flux[0] * *gradient[0];
 #pragma GCC unroll 3
             for (std::size_t r = 1; r < Dim; ++r) here = xsimd::fma(flux[r], *gradient[r], here);
-            sum += here;
+            sum = xsimd::fma(here, Batch(grid_weights<Dim, Line>[q]), sum);
           },
-          [](std::size_t) {});
+          [](std::size_t, const Row&) {}, [](std::size_t) {});
     }
     return sum;
   }

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "gpav/core/dense.hpp"
@@ -32,6 +34,7 @@ class Condensation {
                            .panel = std::vector<double>(inner_ * grid.points()),
                            .schur = std::vector<double>(power(grid.points() - inner_, 2))}),
         starts_(grid.layout()->batch_count()) {
+    for (const std::size_t q : grid.numbering().point_at) weights_.push_back(grid.weight(q));
     std::size_t entries = 0;
     for (std::size_t batch = 0; batch < starts_.size(); ++batch) {
       if (are_rectangles(grid.batch(batch))) continue;
@@ -136,66 +139,64 @@ class Condensation {
 
   /// The next batch's inverse arrives during the work on all columns.
   [[nodiscard]] Lookahead next_inverse(const Batch* inverse, std::size_t columns) const {
-    return Lookahead::after(inverse, layout_.size(),
-                            columns * layout_.ticks() + (columns - 1) * grid_->kernels().ticks + 1);
+    return Lookahead::after(
+        inverse, layout_.size(),
+        std::max<std::size_t>(columns * layout_.ticks() + (columns - 1) * grid_->kernels().ticks, 1));
   }
 
   /// The first column's turn fetches the next batch's metric terms instead.
-  void apply_stiffness(const CellBatch& cells, std::size_t column, Batch* values, Lookahead& ahead) const {
+  void apply_stiffness(const CellBatch& cells, std::size_t column, Batch* values, Lookahead& ahead, const double* rhs,
+                       const double* x) const {
     const ScalarKernels<Dim>& kernels = grid_->kernels();
-    if (column > 0) {
-      ahead = kernels.cell_stiffness(cells, values, ahead);
-    } else {
-      kernels.cell_stiffness(
-          cells, values,
-          Lookahead::after(cells.stiffness, cells.varying * grid_->points() * symmetric_size(Dim), kernels.ticks));
-    }
+    const Lookahead metrics = cells.next_terms(cells.stiffness, grid_->points() * symmetric_size(Dim), kernels.ticks);
+    const Lookahead left = kernels.cell_stiffness(cells, values, column == 0 ? metrics : ahead, rhs, x);
+    if (column > 0) ahead = left;
   }
 
   /// Subtracts B' inv(A) times the inner values from the outer ones.
   void forward(CellBatch cells, const Batch* inverse, Columns rhs, Batch* work) const {
     const std::span<const std::uint16_t> point_at = grid_->numbering().point_at;
+    const double* weights = weights_.data();
     const std::size_t inner = inner_;
     Batch* solved = work + inner;
     Batch* values = solved + inner;
     Lookahead ahead = next_inverse(inverse, rhs.count);
     for (std::size_t c = 0; c < rhs.count; ++c) {
       double* const field = rhs[c];
-      for (std::size_t k = 0; k < inner; ++k) work[k] = read_inner(cells, field, k, inner);
+      for (std::size_t k = 0; k < inner; ++k) work[k] = read_inner(cells, field, k);
       ahead = layout_.multiply(inverse, work, solved, ahead);
       for (std::size_t k = 0; k < inner; ++k) values[point_at[k]] = -solved[k];
       for (std::size_t k = inner; k < point_at.size(); ++k) values[point_at[k]] = Batch(0.0);
-      apply_stiffness(cells, c, values, ahead);
-      for (std::size_t k = inner; k < point_at.size(); ++k)
-        add_lanes(field, cells.nodes + k * lanes, values[point_at[k]]);
+      apply_stiffness(cells, c, values, ahead, field, field);
+      for (std::size_t k = inner; k < point_at.size(); ++k) {
+        add_lanes(field, cells.nodes + k * lanes, values[point_at[k]] * weights[k]);
+      }
     }
   }
 
   /// The inner values are inv(A) times their right-hand side less B times the outer values.
   void backward(CellBatch cells, const Batch* inverse, ConstColumns rhs, Columns x, Batch* work) const {
     const std::span<const std::uint16_t> point_at = grid_->numbering().point_at;
+    const double* weights = weights_.data();
     const std::size_t inner = inner_;
     Batch* solved = work + inner;
     Batch* values = solved + inner;
     Lookahead ahead = next_inverse(inverse, x.count);
     for (std::size_t c = 0; c < x.count; ++c) {
+      const double* const given = rhs[c];
       double* const field = x[c];
-      for (std::size_t k = 0; k < inner; ++k) {
-        prefetch(field + cells.first_inner + k * lanes);
-        values[point_at[k]] = Batch(0.0);
-      }
-      for (std::size_t k = inner; k < point_at.size(); ++k)
+      for (std::size_t k = 0; k < inner; ++k) values[point_at[k]] = Batch(0.0);
+      for (std::size_t k = inner; k < point_at.size(); ++k) {
         values[point_at[k]] = gather_lanes(field, cells.nodes + k * lanes);
-      apply_stiffness(cells, c, values, ahead);
-      for (std::size_t k = 0; k < inner; ++k) work[k] = read_inner(cells, rhs[c], k, inner) - values[point_at[k]];
+      }
+      apply_stiffness(cells, c, values, ahead, given, field);
+      for (std::size_t k = 0; k < inner; ++k) work[k] = read_inner(cells, given, k) - values[point_at[k]] * weights[k];
       ahead = layout_.multiply(inverse, work, solved, ahead);
       for (std::size_t k = 0; k < inner; ++k) write_inner(cells, field, k, solved[k]);
     }
   }
 
-  /// Also asks for the same place of the next batch.
-  static Batch read_inner(const CellBatch& cells, const double* field, std::size_t k, std::size_t inner) {
-    prefetch(field + cells.first_inner + (inner + k) * lanes);
+  static Batch read_inner(const CellBatch& cells, const double* field, std::size_t k) {
     return cells.full ? load(field + cells.first_inner + k * lanes) : gather_lanes(field, cells.nodes + k * lanes);
   }
 
@@ -213,6 +214,8 @@ class Condensation {
   LineBasis basis_;
   std::size_t inner_;
   PackedSymmetric layout_;
+  /// The quadrature weights, in the order of `sort_points`.
+  std::vector<double> weights_;
   double shift_ = 0;
   std::vector<Worker> workers_;
   /// Where each batch's inverses are, unless its cells are rectangles.
