@@ -17,6 +17,8 @@ constexpr std::size_t lanes = Batch::size;
 /// A node's place in a field. Half the width of size_t, because index tables are streamed with the data.
 using Index = std::uint32_t;
 
+enum class Write : bool { set, add };
+
 inline Batch load(const double* from) { return Batch::load_unaligned(from); }
 inline void store(double* to, Batch value) { value.store_unaligned(to); }
 

@@ -84,30 +84,30 @@ struct Transfer {
   }
 
   [[gnu::noinline]] static void scatter_add(const CellBatch& cells, const Batch* values, double* field) {
-    scatter(cells, [values](std::size_t q) { return values[q]; }, field);
+    scatter(cells, [values](std::size_t q) { return values[q]; }, Write::add, field);
   }
 
-  [[gnu::noinline]] static void scatter_add(const CellBatch& cells, const double* weights, const Batch* values,
-                                            double* field) {
-    scatter(cells, [=](std::size_t q) { return values[q] * weights[q]; }, field);
-  }
-
- private:
-  /// Of the table of nodes. About half of a batch's outer nodes are new, so they also fill a cache line of a field.
-  static constexpr std::size_t places_in_a_line = 64 / (lanes * sizeof(Index));
-
+  /// Adds `value(q)` at each point, or with `Write::set` sets the inner nodes of a full batch to it.
   template <std::invocable<std::size_t> Value>
-  [[gnu::always_inline]] static void scatter(const CellBatch& cells, const Value& value, double* field) {
+  static void scatter(const CellBatch& cells, Value value, Write how, double* field) {
     const Index* nodes = cells.nodes;
     const std::size_t direct = cells.full ? inner_points : 0;
     double* inner = field + cells.first_inner;
     const double* next = field + cells.next_outer;
-    for (std::size_t k = 0; k < direct; ++k) store(inner + k * lanes, load(inner + k * lanes) + value(order[k]));
+    if (how == Write::set) {
+      for (std::size_t k = 0; k < direct; ++k) store(inner + k * lanes, value(order[k]));
+    } else {
+      for (std::size_t k = 0; k < direct; ++k) store(inner + k * lanes, load(inner + k * lanes) + value(order[k]));
+    }
     for (std::size_t k = direct; k < points; ++k) {
       if (k % places_in_a_line == 0) prefetch(next + (k - direct) * lanes / 2);
       add_lanes(field, nodes + k * lanes, value(order[k]));
     }
   }
+
+ private:
+  /// Of the table of nodes. About half of a batch's outer nodes are new, so they also fill a cache line of a field.
+  static constexpr std::size_t places_in_a_line = 64 / (lanes * sizeof(Index));
 };
 
 }  // namespace gpav::detail

@@ -27,8 +27,6 @@ struct LineModes {
   const double* ends = nullptr;
 };
 
-enum class Write : bool { set, add };
-
 constexpr std::size_t half(std::size_t size) { return (size + 1) / 2; }
 
 /// The blocks of a matrix that act on the even and on the odd part of a vector: two of half(Rows) by half(Columns).

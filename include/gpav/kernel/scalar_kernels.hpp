@@ -25,7 +25,8 @@ struct ScalarKernels {
   std::size_t order = 1;
   /// The size of `work`.
   std::size_t work_size = 0;
-  void (*stiffness)(const CellBatch& cells, const double* x, double* y, Batch* work) = nullptr;
+  /// `inner` says whether it sets the inner nodes of a full batch instead.
+  void (*stiffness)(const CellBatch& cells, const double* x, double* y, Write inner, Batch* work) = nullptr;
   /// The same on the values at the cells' points, which begin a `work`. It replaces them by the result divided by the
   /// quadrature weights. Meanwhile it asks for the next batch's inner nodes of `x` and `y`.
   Lookahead (*cell_stiffness)(const CellBatch& cells, Batch* values, Lookahead ahead, const double* x,
@@ -105,10 +106,10 @@ struct ScalarKernelsOf {
     return flux;
   }
 
-  static void stiffness(const CellBatch& cells, const double* x, double* y, Batch* work) {
+  static void stiffness(const CellBatch& cells, const double* x, double* y, Write inner, Batch* work) {
     Nodes::gather(cells, x, work);
     cell_stiffness(cells, work, cells.next_terms(cells.stiffness, points * symmetric_size(Dim), ticks), x, y);
-    Nodes::scatter_add(cells, grid_weights<Dim, Line>.data(), work, y);
+    Nodes::scatter(cells, [work](std::size_t q) { return work[q] * grid_weights<Dim, Line>[q]; }, inner, y);
   }
 
   [[gnu::flatten]] static Lookahead cell_stiffness(const CellBatch& cells, Batch* values, Lookahead ahead,

@@ -77,9 +77,12 @@ class Helmholtz {
     grid_->clear_borrowed(y);
     grid_->assemble(y, [&](std::size_t batch, detail::Batch* work) {
       const detail::CellBatch cells = grid_->batch(batch);
+      const auto& [inner, outer] = grid_->numbering().first_reached[batch];
+      const bool shifted = coefficients_.shift > 0;
       for (std::size_t c = 0; c < x.count; ++c) {
-        for (const detail::Range rows : grid_->numbering().first_reached[batch]) start_rows(rows, x[c], y[c]);
-        grid_->kernels().stiffness(cells, x[c], y[c], work);
+        if (shifted) start_rows(inner, x[c], y[c]);
+        start_rows(outer, x[c], y[c]);
+        grid_->kernels().stiffness(cells, x[c], y[c], shifted ? detail::Write::add : detail::Write::set, work);
       }
     });
     constraints_.project(y);
@@ -94,7 +97,7 @@ class Helmholtz {
       for (std::size_t c = 0; c < x.count; ++c) {
         if (std::all_of(fixed.begin(), fixed.end(), [column = x[c]](detail::Index node) { return column[node] == 0; }))
           continue;
-        grid_->kernels().stiffness(grid_->batch(batch), x[c], sum[c], work);
+        grid_->kernels().stiffness(grid_->batch(batch), x[c], sum[c], detail::Write::add, work);
       }
     });
   }
