@@ -106,6 +106,22 @@ TEST_CASE("The direct solver inverts the matrix on rectangles, parallelograms, o
   }
 }
 
+TEST_CASE("The direct solver drops no coupling that matters, however large the shift or the Robin term") {
+  const Space<2> space(box_mesh<2>({.upper = {12, 12}, .cells = {12, 12}}), test::order<2>(8));
+  const Field exact = test::random_field(space, 1, 1);
+  for (const HelmholtzCoefficients coefficients : {HelmholtzCoefficients{.shift = 3e2},
+                                                   {.shift = 1e4},
+                                                   {.shift = 1e20},
+                                                   {.robin = 1e20},
+                                                   {.shift = 1e4, .robin = 1e20}}) {
+    INFO("shift " << coefficients.shift << ", Robin " << coefficients.robin);
+    const Helmholtz<2> matrix(space, {.coefficients = coefficients, .robin = {"x_max", "y_max"}});
+    Field rhs = space.field();
+    matrix.apply(exact, rhs);
+    CHECK(test::largest_difference(solution(DirectSolver<2>(matrix), rhs, space.field()), exact) < 1e-12);
+  }
+}
+
 TEST_CASE("The direct solver tells equal cells from nearly equal ones, also after a change of its matrix") {
   // Two long patches whose cells differ by a millionth.
   std::vector<double> lines = graded(0, 9, 9);

@@ -14,35 +14,48 @@
 namespace gpav::detail {
 
 /// Holds the strips of some fronts, in the order of the sweeps. The sweeps are bound by memory, so fronts with equal
-/// factors, as in any patch of equal cells, share one copy.
+/// factors, as in any patch of equal cells, share one copy. Where the mass term dominates, the coupling between far
+/// nodes falls below round-off, and such blocks are left out.
 class FactorStore {
  public:
-  FactorStore(std::size_t fronts, std::size_t entries) : entries_(entries + 2 * margin), known_(2 * fronts + 1) {}
+  FactorStore(std::size_t fronts, std::size_t entries)
+      : entries_(entries + 2 * margin), blocks_(entries + 1), known_(2 * fronts + 1) {}
 
   void clear() {
     used_ = margin;
+    listed_ = 0;
     std::fill(known_.begin(), known_.end(), Known{});
   }
 
   /// Takes a front's rows of the Cholesky factor, and returns where its strips are.
-  const Batch* add(const Front& front, const double* panel) {
-    Batch* const first_entry = entries_.data() + used_;
-    Batch* factor = first_entry;
+  Strips add(const Front& front, const double* panel, double negligible) {
+    const StripCursor begin{entries_.data() + used_, blocks_.data() + listed_};
+    Batch* entry = entries_.data() + used_;
+    Index* list = blocks_.data() + listed_;
     const std::size_t own = front.own.size();
+    const auto matters = [negligible](Batch values) { return !xsimd::all(xsimd::abs(values) < Batch(negligible)); };
     front.for_strips([&](std::size_t first, std::size_t width, std::size_t blocks) {
-      invert_strip(panel + first * own + first, own, width, front.size() - first, factor);
-      factor += width * blocks;
+      invert_strip(panel + first * own + first, own, width, front.size() - first, entry);
+      const Batch* from = entry;
+      for (Index block = 0; block < blocks; ++block, from += width) {
+        if (block > 0 && std::none_of(from, from + width, matters)) continue;
+        for (std::size_t i = 0; i < width; ++i) *entry++ = from[i];
+        *list++ = block;
+      }
     });
-    if (factor == first_entry) return first_entry;
+    *list = 0;
+    const Strips strips{begin, {entry, list}};
+    if (own == 0) return strips;
 
-    const Known candidate{&front, first_entry, fingerprint(first_entry, factor)};
+    const Known candidate{&front, strips, fingerprint(begin.entries, entry)};
     std::size_t slot = candidate.fingerprint % known_.size();
     for (; known_[slot].front != nullptr; slot = (slot + 1) % known_.size()) {
-      if (same(known_[slot], candidate)) return known_[slot].factor;
+      if (same(known_[slot], candidate)) return known_[slot].strips;
     }
     known_[slot] = candidate;
-    used_ += static_cast<std::size_t>(factor - first_entry);
-    return first_entry;
+    used_ += static_cast<std::size_t>(entry - begin.entries);
+    listed_ += static_cast<std::size_t>(list - begin.blocks);
+    return strips;
   }
 
  private:
@@ -50,7 +63,7 @@ class FactorStore {
 
   struct Known {
     const Front* front = nullptr;
-    const Batch* factor = nullptr;
+    Strips strips;
     std::uint64_t fingerprint = 0;
   };
 
@@ -66,25 +79,28 @@ class FactorStore {
   /// To round-off: of the diagonal in the inverse, and of 1 in the coupling, which has no unit.
   static bool same(const Known& a, const Known& b) {
     if (a.fingerprint != b.fingerprint || a.front->own.size() != b.front->own.size() ||
-        a.front->size() != b.front->size()) {
+        a.front->size() != b.front->size() ||
+        !std::equal(a.strips.begin.blocks, a.strips.end.blocks, b.strips.begin.blocks, b.strips.end.blocks)) {
       return false;
     }
     bool equal = true;
-    std::size_t at = 0;
-    a.front->for_strips([&](std::size_t, std::size_t width, std::size_t blocks) {
-      for (std::size_t k = 0; k < width * blocks; ++k) {
-        const Batch entry = a.factor[at + k];
-        const Batch scale =
-            k < width ? first_lanes(width, Batch(lanes_of(a.factor[at + k])[k]), Batch(1.0)) : Batch(1.0);
-        equal = equal && xsimd::all(xsimd::abs(entry - b.factor[at + k]) <= 1e-13 * scale);
+    StripCursor at = a.strips.begin;
+    const Batch* other = b.strips.begin.entries;
+    a.front->for_strips([&](std::size_t, std::size_t width, std::size_t) {
+      for (bool first = true; first || *at.blocks != 0; first = false, ++at.blocks) {
+        for (std::size_t k = 0; k < width; ++k, ++at.entries, ++other) {
+          const Batch scale = first ? first_lanes(width, Batch(lanes_of(*at.entries)[k]), Batch(1.0)) : Batch(1.0);
+          equal = equal && xsimd::all(xsimd::abs(*at.entries - *other) <= 1e-13 * scale);
+        }
       }
-      at += width * blocks;
     });
     return equal;
   }
 
   LargeArray<Batch> entries_;
+  LargeArray<Index> blocks_;
   std::size_t used_ = margin;
+  std::size_t listed_ = 0;
   std::vector<Known> known_;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <span>
@@ -56,9 +57,10 @@ class Multifrontal {
       worker.failed |= front.is_leaf() && cell_matrix == nullptr;
       if (worker.failed) return;
       assemble(front, cell_matrix, diagonal, worker);
+      const double negligible = negligible_coupling(front, worker.panel.data());
       worker.failed |=
           !eliminate(front.own.size(), front.rest.size(), worker.panel.data(), schur_.data() + front.schur);
-      if (!worker.failed) sweeps_.set_factor(index, worker.store.add(front, worker.panel.data()));
+      if (!worker.failed) sweeps_.set_factor(index, worker.store.add(front, worker.panel.data(), negligible));
     };
     tree_.for_branches([&](Range fronts, std::size_t branch) {
       Worker& worker = workers_[branch];
@@ -89,6 +91,20 @@ class Multifrontal {
 
     bool failed = false;
   };
+
+  /// The forward sweep carries loads from row to row, and a load is as large as its row's diagonal. So an entry is lost
+  /// in round-off only if it is so between the largest and the smallest row, as beside a very stiff Robin condition.
+  [[nodiscard]] double negligible_coupling(const Front& front, const double* panel) const {
+    const std::size_t own = front.own.size();
+    double smallest = HUGE_VAL;
+    double largest = 0;
+    for (std::size_t i = 0; i < front.size(); ++i) {
+      const double entry = i < own ? panel[i * (own + 1)] : schur_[front.schur + (i - own) * (front.rest.size() + 1)];
+      smallest = std::min(smallest, entry);
+      largest = std::max(largest, entry);
+    }
+    return largest > 0 ? 1e-15 * smallest / largest : 0;
+  }
 
   /// Sums the upper triangle of a front from its cell or its two children.
   void assemble(const Front& front, const double* cell_matrix, const double* diagonal, Worker& worker) {

@@ -12,43 +12,62 @@ namespace gpav::detail {
 /// How many batches ahead of its use a factor is fetched.
 constexpr std::size_t lookahead = 8192 / sizeof(Batch);
 
+/// A place among the strips' factors. `blocks` lists the blocks of rows that each strip has entries for, counted from
+/// its own, so a 0 begins the next strip.
+struct StripCursor {
+  const Batch* entries = nullptr;
+  const Index* blocks = nullptr;
+};
+
+/// The strips of one front.
+struct Strips {
+  StripCursor begin;
+  StripCursor end;
+};
+
 /// A front's unknowns are eliminated in strips of `lanes`, and a last, narrower one. A strip's factor is
-/// [inv(A), -inv(A) B], where A is its own block and B couples it to the later rows of the front. For each block of
-/// rows from its own on, it holds `Width` batches. Both sweeps stream them in order, and fetch ahead meanwhile.
+/// [inv(A), -inv(A) B], where A is its own block and B couples it to the later rows of the front. For each listed block
+/// of rows it holds `Width` batches. Both sweeps stream them in order, fetch ahead meanwhile, and return where they
+/// end.
 template <std::size_t Width>
 struct Strip {
-  [[gnu::flatten]] static void forward(const Batch* factor, std::size_t blocks, RowBlock* rows) {
+  [[gnu::flatten]] static StripCursor forward(StripCursor at, RowBlock* rows) {
     std::array<RowBlock, Width> own;
     for_width([&](std::size_t i) { own[i] = {Batch(lanes_of(rows[0][0])[i]), Batch(lanes_of(rows[0][1])[i])}; });
-    const auto updated = [&](std::size_t block) {
-      const Batch* entries = factor + block * Width;
-      RowBlock sum = rows[block];
+    const auto updated = [&](RowBlock sum) {
       for_width([&](std::size_t i) {
-        fetch(entries + lookahead, i);
-        const Batch entry = in_register(entries[i]);
+        fetch(at.entries + lookahead, i);
+        const Batch entry = in_register(at.entries[i]);
         sum = {xsimd::fma(entry, own[i][0], sum[0]), xsimd::fma(entry, own[i][1], sum[1])};
       });
       return sum;
     };
-    if constexpr (Width < lanes) rows[0] = merged(rows[0], updated(0));
-    for (std::size_t block = 1; block < blocks; ++block) rows[block] = updated(block);
+    if constexpr (Width < lanes) rows[0] = merged(rows[0], updated(rows[0]));
+    for (;;) {
+      at.entries += Width;
+      const Index block = *++at.blocks;
+      if (block == 0) return at;
+      rows[block] = updated(rows[block]);
+    }
   }
 
-  [[gnu::flatten]] static void backward(const Batch* factor, std::size_t blocks, RowBlock* rows) {
+  /// From the last row up, so that the whole backward sweep runs through memory in one direction.
+  [[gnu::flatten]] static StripCursor backward(StripCursor at, RowBlock* rows) {
     std::array<Batch, lanes> first{};
     std::array<Batch, lanes> second{};
-    // From the last row up, so that the whole backward sweep runs through memory in one direction.
-    for (std::size_t block = blocks; block-- > 0;) {
-      const Batch* entries = factor + block * Width;
+    for (Index block = 1; block != 0;) {
+      block = *--at.blocks;
+      at.entries -= Width;
       const RowBlock known{in_register(rows[block][0]), in_register(rows[block][1])};
       for_width([&](std::size_t i) {
-        fetch(entries - lookahead, i);
-        const Batch entry = in_register(entries[i]);
+        fetch(at.entries - lookahead, i);
+        const Batch entry = in_register(at.entries[i]);
         first[i] = xsimd::fma(entry, known[0], first[i]);
         second[i] = xsimd::fma(entry, known[1], second[i]);
       });
     }
     rows[0] = merged({lane_sums(first), lane_sums(second)}, rows[0]);
+    return at;
   }
 
  private:
@@ -69,8 +88,8 @@ struct Strip {
 };
 
 struct StripKernels {
-  void (*forward)(const Batch*, std::size_t, RowBlock*);
-  void (*backward)(const Batch*, std::size_t, RowBlock*);
+  StripCursor (*forward)(StripCursor, RowBlock*);
+  StripCursor (*backward)(StripCursor, RowBlock*);
 };
 
 inline const StripKernels& strip_kernels(std::size_t width) {

@@ -25,7 +25,7 @@ class Sweeps {
     values_.resize(pairs_, LargeArray<Row>(tree_.kept().end + copy_of_.size(), Row{}));
   }
 
-  void set_factor(std::size_t front, const Batch* strips) { sweeps_[front].factor = strips; }
+  void set_factor(std::size_t front, Strips strips) { sweeps_[front].factor = strips; }
 
   void forward(ConstColumns rhs) {
     tree_.for_branches([&](Range fronts, std::size_t branch) {
@@ -64,8 +64,7 @@ class Sweeps {
 
   /// What the sweeps need of a front, packed.
   struct Sweep {
-    const Batch* factor = nullptr;
-    std::size_t factor_size = 0;
+    Strips factor;
     std::size_t first_row = 0;
     Index first_own = 0;
     Index own = 0;
@@ -82,8 +81,7 @@ class Sweeps {
     for (const Front& front : tree_.fronts) {
       const auto first_own = static_cast<Index>(front.own.begin);
       const auto own = static_cast<Index>(front.own.size());
-      sweeps_.push_back(
-          {nullptr, front.factor_size(), sources_.size(), first_own, own, static_cast<Index>(front.size())});
+      sweeps_.push_back({{}, sources_.size(), first_own, own, static_cast<Index>(front.size())});
       if (own == 0) continue;
       for (Index row = own / lanes * lanes; row < own; ++row) sources_.push_back(first_own + row);
       sources_.insert(sources_.end(), front.rest.begin(), front.rest.end());
@@ -141,13 +139,13 @@ class Sweeps {
     const std::size_t pairs = pairs_;
     const std::size_t blocks = batches_for(sweep.size);
     for (std::size_t p = 0; p < pairs; ++p) load_front(sweep, values_[p].data(), targets, local + p * blocks);
-    const Batch* factor = sweep.factor;
-    std::size_t strip = 0;
-    for (; strip < sweep.own / lanes; factor += lanes * (blocks - strip++)) {
-      for (std::size_t p = 0; p < pairs; ++p) Strip<lanes>::forward(factor, blocks - strip, local + p * blocks + strip);
+    StripCursor at = sweep.factor.begin;
+    for (std::size_t strip = 0; strip < sweep.own / lanes; ++strip) {
+      const StripCursor start = at;
+      for (std::size_t p = 0; p < pairs; ++p) at = Strip<lanes>::forward(start, local + p * blocks + strip);
     }
     for (std::size_t p = 0; p < pairs && sweep.own % lanes > 0; ++p) {
-      strip_kernels(sweep.own % lanes).forward(factor, blocks - strip, local + p * blocks + strip);
+      strip_kernels(sweep.own % lanes).forward(at, local + p * blocks + sweep.own / lanes);
     }
     for (std::size_t p = 0; p < pairs; ++p)
       store_front(sweep, sweep.size, local + p * blocks, targets, values_[p].data());
@@ -162,16 +160,13 @@ class Sweeps {
     const std::size_t pairs = pairs_;
     const std::size_t blocks = batches_for(sweep.size);
     for (std::size_t p = 0; p < pairs; ++p) load_front(sweep, values_[p].data(), sources, local + p * blocks);
-    const std::size_t narrow = sweep.own % lanes;
-    std::size_t strip = sweep.own / lanes;
-    const Batch* factor = sweep.factor + sweep.factor_size - narrow * (blocks - strip);
-    for (std::size_t p = 0; p < pairs && narrow > 0; ++p) {
-      strip_kernels(narrow).backward(factor, blocks - strip, local + p * blocks + strip);
+    StripCursor at = sweep.factor.end;
+    for (std::size_t p = 0; p < pairs && sweep.own % lanes > 0; ++p) {
+      at = strip_kernels(sweep.own % lanes).backward(sweep.factor.end, local + p * blocks + sweep.own / lanes);
     }
-    while (strip-- > 0) {
-      factor -= lanes * (blocks - strip);
-      for (std::size_t p = 0; p < pairs; ++p)
-        Strip<lanes>::backward(factor, blocks - strip, local + p * blocks + strip);
+    for (std::size_t strip = sweep.own / lanes; strip-- > 0;) {
+      const StripCursor start = at;
+      for (std::size_t p = 0; p < pairs; ++p) at = Strip<lanes>::backward(start, local + p * blocks + strip);
     }
     for (std::size_t p = 0; p < pairs; ++p)
       store_front(sweep, sweep.own, local + p * blocks, sources, values_[p].data());
