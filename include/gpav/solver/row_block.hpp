@@ -55,15 +55,15 @@ inline RowBlock gather_rows(const Row* rows, const Index* indices) {
   return unzip(Batch(join_rows<lanes / 2>(rows, indices)), Batch(join_rows<lanes / 2>(rows, indices + lanes / 2)));
 }
 
-/// Writes the first `count` rows of a block, or all of them.
-inline void scatter_rows(Row* rows, const Index* indices, std::size_t count, const RowBlock& block) {
-  std::array<Row, lanes> zipped;
-  store_rows(zipped.data(), block);
-#pragma GCC unroll 8
-  for (std::size_t lane = 0; lane < lanes; ++lane) {
-    if (lane == count) return;
-    rows[indices[lane]] = zipped[lane];
-  }
+inline void add_rows(Row* rows, const Index* indices, const RowBlock& block) {
+  [&]<std::size_t... Lane>(std::index_sequence<Lane...>) {
+    ((rows[indices[Lane]] += __builtin_shufflevector(block[0].data, block[1].data, Lane, lanes + Lane)), ...);
+  }(std::make_index_sequence<lanes>{});
+}
+
+/// The first `count` rows of a block, and then zeros.
+inline RowBlock first_rows(std::size_t count, const RowBlock& block) {
+  return {first_lanes(count, block[0], Batch(0.0)), first_lanes(count, block[1], Batch(0.0))};
 }
 
 }  // namespace gpav::detail

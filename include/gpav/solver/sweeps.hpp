@@ -132,13 +132,13 @@ class Sweeps {
   }
 
   /// The pairs take turns on each strip, which is then in cache, and one's sums hide the other's latency.
-  void forward(Sweep sweep, std::size_t branch) {
+  [[gnu::flatten]] void forward(Sweep sweep, std::size_t branch) {
     if (sweep.own == 0) return;
     const Index* targets = targets_.data() + sweep.first_row;
     RowBlock* local = locals_[branch].data();
     const std::size_t pairs = pairs_;
     const std::size_t blocks = batches_for(sweep.size);
-    for (std::size_t p = 0; p < pairs; ++p) load_front(sweep, values_[p].data(), targets, local + p * blocks);
+    for (std::size_t p = 0; p < pairs; ++p) take_own(sweep, values_[p].data(), targets, local + p * blocks);
     StripCursor at = sweep.factor.begin;
     for (std::size_t strip = 0; strip < sweep.own / lanes; ++strip) {
       const StripCursor start = at;
@@ -147,11 +147,10 @@ class Sweeps {
     for (std::size_t p = 0; p < pairs && sweep.own % lanes > 0; ++p) {
       strip_kernels(sweep.own % lanes).forward(at, local + p * blocks + sweep.own / lanes);
     }
-    for (std::size_t p = 0; p < pairs; ++p)
-      store_front(sweep, sweep.size, local + p * blocks, targets, values_[p].data());
+    for (std::size_t p = 0; p < pairs; ++p) add_front(sweep, local + p * blocks, targets, values_[p].data());
   }
 
-  void backward(Sweep sweep, std::size_t branch) {
+  [[gnu::flatten]] void backward(Sweep sweep, std::size_t branch) {
     if (sweep.own == 0) return;
     const Index* sources = sources_.data() + sweep.first_row;
     // The hardware does not foresee short runs in falling order.
@@ -168,8 +167,7 @@ class Sweeps {
       const StripCursor start = at;
       for (std::size_t p = 0; p < pairs; ++p) at = Strip<lanes>::backward(start, local + p * blocks + strip);
     }
-    for (std::size_t p = 0; p < pairs; ++p)
-      store_front(sweep, sweep.own, local + p * blocks, sources, values_[p].data());
+    for (std::size_t p = 0; p < pairs; ++p) store_own(sweep, local + p * blocks, values_[p].data());
   }
 
   /// The rows of the full strips are consecutive unknowns, and `listed` has the others.
@@ -179,10 +177,36 @@ class Sweeps {
     for (; row < sweep.size; row += lanes, listed += lanes) *local++ = gather_rows(values, listed);
   }
 
-  static void store_front(Sweep sweep, std::size_t rows, const RowBlock* local, const Index* listed, Row* values) {
+  static void store_own(Sweep sweep, const RowBlock* local, Row* values) {
+    Row* own = values + sweep.first_own;
+    std::size_t row = 0;
+    for (; row + lanes <= sweep.own; row += lanes) store_rows(own + row, *local++);
+    if (row == sweep.own) return;
+    std::array<Row, lanes> last;
+    store_rows(last.data(), *local);
+#pragma GCC unroll 8
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      if (row + lane < sweep.own) own[row + lane] = last[lane];
+    }
+  }
+
+  /// The later rows start from zero, so they need no gather. Own rows that `add_front` will add to are cleared.
+  static void take_own(Sweep sweep, Row* values, const Index* listed, RowBlock* local) {
+    Row* own = values + sweep.first_own;
+    std::size_t row = 0;
+    for (; row + lanes <= sweep.own; row += lanes) *local++ = load_rows(own + row);
+    if (row < sweep.own) {
+      *local++ = first_rows(sweep.own - row, gather_rows(values, listed));
+      std::fill(own + row, own + sweep.own, Row{});
+      row += lanes;
+    }
+    for (; row < sweep.size; row += lanes) *local++ = RowBlock{};
+  }
+
+  static void add_front(Sweep sweep, const RowBlock* local, const Index* listed, Row* values) {
     std::size_t row = 0;
     for (; row + lanes <= sweep.own; row += lanes) store_rows(values + sweep.first_own + row, *local++);
-    for (; row < rows; row += lanes, listed += lanes) scatter_rows(values, listed, rows - row, *local++);
+    for (; row < sweep.size; row += lanes, listed += lanes) add_rows(values, listed, *local++);
   }
 
   const EliminationTree& tree_;
