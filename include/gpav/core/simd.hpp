@@ -112,4 +112,6 @@ struct Lookahead {
   }
 };
 
+constexpr std::size_t ticks_of_add_lanes = 3 * lanes / 2;
+
 }  // namespace gpav::detail

@@ -62,6 +62,8 @@ struct Transfer {
   static constexpr std::size_t points = power(N, Dim);
   static constexpr std::size_t inner_points = power(N - 2, Dim);
 
+  static constexpr std::size_t scatter_ticks = (points - inner_points) * ticks_of_add_lanes;
+
   static constexpr auto order = [] {
     std::array<std::uint16_t, points> result{};
     sort_points<Dim>(N, result);
@@ -89,7 +91,7 @@ struct Transfer {
 
   /// Adds `value(q)` at each point, or with `Write::set` sets the inner nodes of a full batch to it.
   template <std::invocable<std::size_t> Value>
-  static void scatter(const CellBatch& cells, Value value, Write how, double* field) {
+  static void scatter(const CellBatch& cells, Value value, Write how, double* field, Lookahead ahead = {}) {
     const Index* nodes = cells.nodes;
     const std::size_t direct = cells.full ? inner_points : 0;
     double* inner = field + cells.first_inner;
@@ -102,6 +104,7 @@ struct Transfer {
     for (std::size_t k = direct; k < points; ++k) {
       if (k % places_in_a_line == 0) prefetch(next + (k - direct) * lanes / 2);
       add_lanes(field, nodes + k * lanes, value(order[k]));
+      ahead.advance(ticks_of_add_lanes);
     }
   }
 

@@ -107,9 +107,10 @@ struct ScalarKernelsOf {
   }
 
   static void stiffness(const CellBatch& cells, const double* x, double* y, Write inner, Batch* work) {
+    Lookahead ahead = cells.next_terms(cells.stiffness, points * symmetric_size(Dim), ticks + Nodes::scatter_ticks);
     Nodes::gather(cells, x, work);
-    cell_stiffness(cells, work, cells.next_terms(cells.stiffness, points * symmetric_size(Dim), ticks), x, y);
-    Nodes::scatter(cells, [work](std::size_t q) { return work[q] * grid_weights<Dim, Line>[q]; }, inner, y);
+    ahead = cell_stiffness(cells, work, ahead, x, y);
+    Nodes::scatter(cells, [work](std::size_t q) { return work[q] * grid_weights<Dim, Line>[q]; }, inner, y, ahead);
   }
 
   [[gnu::flatten]] static Lookahead cell_stiffness(const CellBatch& cells, Batch* values, Lookahead ahead,
