@@ -102,7 +102,7 @@ TEST_CASE("The direct solver inverts the matrix on rectangles, parallelograms, o
   }
   CHECK(round_trip(box_mesh<2>({.upper = {4, 1}, .cells = {4, 2}}), 20, 1) < 1e-10);
   for (const std::size_t order : {2U, 3U, 4U}) {
-    CHECK(round_trip(box_mesh<3>({.upper = {3, 2, 1}, .cells = {3, 3, 2}}), order, 1) < 1e-11);
+    CHECK(round_trip(box_mesh<3>({.upper = {3, 2, 1}, .cells = {3, 3, 3}}), order, 1) < 1e-11);
   }
 }
 

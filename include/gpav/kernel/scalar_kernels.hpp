@@ -25,9 +25,9 @@ struct ScalarKernels {
   std::size_t order = 1;
   /// The size of `work`.
   std::size_t work_size = 0;
-  /// `inner` says whether it sets the inner nodes of a full batch instead.
+  /// With `Write::set`, it sets the inner nodes of a full batch instead.
   void (*stiffness)(const CellBatch& cells, const double* x, double* y, Write inner, Batch* work) = nullptr;
-  /// The same on the values at the cells' points, which begin a `work`. It replaces them by the result divided by the
+  /// The same on the cells' own values, at the start of a `work`. It replaces them by the result divided by the
   /// quadrature weights. Meanwhile it asks for the next batch's inner nodes of `x` and `y`.
   Lookahead (*cell_stiffness)(const CellBatch& cells, Batch* values, Lookahead ahead, const double* x,
                               const double* y) = nullptr;
@@ -57,7 +57,7 @@ struct ScalarKernelsOf {
 
   static constexpr std::size_t slab = n * n;
   using Plane = Differentiation<2, Line>;
-  using Row = std::array<Batch, n>;
+  using LineValues = std::array<Batch, n>;
   /// The fluxes take about as long as two contractions.
   static constexpr std::size_t ticks = (2 * Dim + 2) * points;
 
@@ -66,7 +66,7 @@ struct ScalarKernelsOf {
   /// place. `work` gets that along the third axis, if any, and then that of one plane along the second, which
   /// `finish_plane(first)` may take. Going plane by plane keeps the work in the first-level cache.
   template <std::invocable<std::size_t, std::array<Batch*, Dim>, std::array<Batch, Dim>> Use,
-            std::invocable<std::size_t, Row> FinishRow, std::invocable<std::size_t> FinishPlane>
+            std::invocable<std::size_t, LineValues> FinishRow, std::invocable<std::size_t> FinishPlane>
   static void for_fluxes(const CellBatch& cells, const Batch* values, Batch* work, Lookahead& ahead, Use use,
                          FinishRow finish_row, FinishPlane finish_plane) {
     const double* forward = Derivative::forward.data();
@@ -77,7 +77,7 @@ struct ScalarKernelsOf {
     for (std::size_t plane = 0; plane < points; plane += slab) {
       ahead = Plane::template along<1, Write::set>(forward, values + plane, in_plane, ahead);
       for (std::size_t first = plane; first < plane + slab; first += n) {
-        Row row;
+        LineValues row;
         contract_line<Form::antisymmetric, n, n, 1, Write::set>(forward, values + first, row.data());
         ahead.advance(2 * n);
 #pragma GCC unroll 21
@@ -125,7 +125,7 @@ struct ScalarKernelsOf {
 #pragma GCC unroll 3
           for (std::size_t r = 0; r < Dim; ++r) *gradient[r] = flux[r];
         },
-        [&](std::size_t first, const Row& row) {
+        [&](std::size_t first, const LineValues& row) {
           next_x.advance(1);
           next_y.advance(1);
           contract_line<Form::antisymmetric, n, n, 1, Write::set>(adjoint, row.data(), values + first);
@@ -151,7 +151,7 @@ struct ScalarKernelsOf {
             for (std::size_t r = 1; r < Dim; ++r) here = xsimd::fma(flux[r], *gradient[r], here);
             sum = xsimd::fma(here, Batch(grid_weights<Dim, Line>[q]), sum);
           },
-          [](std::size_t, const Row&) {}, [](std::size_t) {});
+          [](std::size_t, const LineValues&) {}, [](std::size_t) {});
     }
     return sum;
   }

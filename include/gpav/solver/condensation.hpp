@@ -3,23 +3,20 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <cstdint>
 #include <optional>
-#include <span>
 #include <utility>
 #include <vector>
 
 #include "gpav/core/dense.hpp"
 #include "gpav/core/large_array.hpp"
 #include "gpav/operator/cell_matrix.hpp"
+#include "gpav/solver/cell_sweeps.hpp"
 #include "gpav/solver/line_basis.hpp"
-#include "gpav/solver/packed_symmetric.hpp"
 
 namespace gpav::detail {
 
-/// Static condensation: eliminates the inner nodes of every cell, a batch of cells at a time. Of a cell's matrix
-/// [A B; B' C] it stores only inv(A), since the stiffness kernel applies B sooner than memory could deliver it.
-/// Rectangles need not even that.
+/// Static condensation: eliminates the inner nodes of every cell, a batch of cells at a time. Rectangles store nothing,
+/// and other cells the inverse of their inner block.
 template <std::size_t Dim>
 class Condensation {
  public:
@@ -29,17 +26,15 @@ class Condensation {
         cell_matrix_(grid),
         basis_(LineBasis::inside(grid.rule())),
         inner_(grid.numbering().inner_points),
-        layout_(inner_),
+        sweeps_(grid),
         workers_(workers, {.matrix = std::vector<double>(grid.points() * grid.points()),
                            .panel = std::vector<double>(inner_ * grid.points()),
                            .schur = std::vector<double>(power(grid.points() - inner_, 2))}),
         starts_(grid.layout()->batch_count()) {
-    for (const std::size_t q : grid.numbering().point_at) weights_.push_back(grid.weight(q));
     std::size_t entries = 0;
     for (std::size_t batch = 0; batch < starts_.size(); ++batch) {
       if (are_rectangles(grid.batch(batch))) continue;
-      starts_[batch] = entries;
-      entries += layout_.size();
+      starts_[batch] = repeats(batch) ? starts_[batch - 1] : std::exchange(entries, entries + sweeps_.layout().size());
     }
     inverses_.assign(entries, Batch(0.0));
   }
@@ -61,11 +56,11 @@ class Condensation {
       worker.shape = shape;
       worker.inverted = false;
     }
-    if (start) {
+    if (start && (cell < lanes || start != starts_[cell / lanes - 1])) {
       double* panel = worker.panel.data();
       if (!std::exchange(worker.inverted, true)) invert_factored(inner_, panel);
-      layout_.pack([&](std::size_t i, std::size_t j) { return panel[i * inner_ + j]; }, &inverses_[*start],
-                   cell % lanes);
+      sweeps_.layout().pack([&](std::size_t i, std::size_t j) { return panel[i * inner_ + j]; }, &inverses_[*start],
+                            cell % lanes);
     }
     return worker.schur.data();
   }
@@ -75,7 +70,7 @@ class Condensation {
     grid_->assemble(rhs, [&](std::size_t batch, Batch* work) {
       const CellBatch cells = grid_->batch(batch);
       if (const std::optional<std::size_t> start = starts_[batch]) {
-        forward(cells, &inverses_[*start], rhs, work);
+        sweeps_.forward(cells, &inverses_[*start], rhs, work);
       } else {
         grid_->kernels().rectangles.forward(cells, basis_.modes(), shift_, rhs, work);
       }
@@ -88,7 +83,7 @@ class Condensation {
       for (std::size_t batch = batches.begin; batch < batches.end; ++batch) {
         const CellBatch cells = grid_->batch(batch);
         if (const std::optional<std::size_t> start = starts_[batch]) {
-          backward(cells, &inverses_[*start], rhs, x, work);
+          sweeps_.backward(cells, &inverses_[*start], rhs, x, work);
         } else {
           grid_->kernels().rectangles.backward(cells, basis_.modes(), shift_, rhs, x, work);
         }
@@ -122,6 +117,15 @@ class Condensation {
     return shape;
   }
 
+  /// Whether a batch has the cells of the one before, and so can share its inverses.
+  [[nodiscard]] bool repeats(std::size_t batch) const {
+    bool same = batch > 0 && grid_->batch(batch).full;
+    for (std::size_t cell = batch * lanes; same && cell < (batch + 1) * lanes; ++cell) {
+      same = shape_of(cell) && shape_of(cell) == shape_of(cell - lanes);
+    }
+    return same;
+  }
+
   bool eliminate_inside(std::size_t cell, Worker& worker) const {
     const std::size_t points = grid_->points();
     const std::size_t outer = points - inner_;
@@ -137,85 +141,11 @@ class Condensation {
     return eliminate(inner_, outer, panel, worker.schur.data());
   }
 
-  /// The next batch's inverse arrives during the work on all columns.
-  [[nodiscard]] Lookahead next_inverse(const Batch* inverse, std::size_t columns) const {
-    return Lookahead::after(
-        inverse, layout_.size(),
-        std::max<std::size_t>(columns * layout_.ticks() + (columns - 1) * grid_->kernels().ticks, 1));
-  }
-
-  /// The first column's turn fetches the next batch's metric terms instead.
-  void apply_stiffness(const CellBatch& cells, std::size_t column, Batch* values, Lookahead& ahead, const double* rhs,
-                       const double* x) const {
-    const ScalarKernels<Dim>& kernels = grid_->kernels();
-    const Lookahead metrics = cells.next_terms(cells.stiffness, grid_->points() * symmetric_size(Dim), kernels.ticks);
-    const Lookahead left = kernels.cell_stiffness(cells, values, column == 0 ? metrics : ahead, rhs, x);
-    if (column > 0) ahead = left;
-  }
-
-  /// Subtracts B' inv(A) times the inner values from the outer ones.
-  void forward(CellBatch cells, const Batch* inverse, Columns rhs, Batch* work) const {
-    const std::span<const std::uint16_t> point_at = grid_->numbering().point_at;
-    const double* weights = weights_.data();
-    const std::size_t inner = inner_;
-    Batch* solved = work + inner;
-    Batch* values = solved + inner;
-    Lookahead ahead = next_inverse(inverse, rhs.count);
-    for (std::size_t c = 0; c < rhs.count; ++c) {
-      double* const field = rhs[c];
-      for (std::size_t k = 0; k < inner; ++k) work[k] = read_inner(cells, field, k);
-      ahead = layout_.multiply(inverse, work, solved, ahead);
-      for (std::size_t k = 0; k < inner; ++k) values[point_at[k]] = -solved[k];
-      for (std::size_t k = inner; k < point_at.size(); ++k) values[point_at[k]] = Batch(0.0);
-      apply_stiffness(cells, c, values, ahead, field, field);
-      for (std::size_t k = inner; k < point_at.size(); ++k) {
-        add_lanes(field, cells.nodes + k * lanes, values[point_at[k]] * weights[k]);
-      }
-    }
-  }
-
-  /// The inner values are inv(A) times their right-hand side less B times the outer values.
-  void backward(CellBatch cells, const Batch* inverse, ConstColumns rhs, Columns x, Batch* work) const {
-    const std::span<const std::uint16_t> point_at = grid_->numbering().point_at;
-    const double* weights = weights_.data();
-    const std::size_t inner = inner_;
-    Batch* solved = work + inner;
-    Batch* values = solved + inner;
-    Lookahead ahead = next_inverse(inverse, x.count);
-    for (std::size_t c = 0; c < x.count; ++c) {
-      const double* const given = rhs[c];
-      double* const field = x[c];
-      for (std::size_t k = 0; k < inner; ++k) values[point_at[k]] = Batch(0.0);
-      for (std::size_t k = inner; k < point_at.size(); ++k) {
-        values[point_at[k]] = gather_lanes(field, cells.nodes + k * lanes);
-      }
-      apply_stiffness(cells, c, values, ahead, given, field);
-      for (std::size_t k = 0; k < inner; ++k) work[k] = read_inner(cells, given, k) - values[point_at[k]] * weights[k];
-      ahead = layout_.multiply(inverse, work, solved, ahead);
-      for (std::size_t k = 0; k < inner; ++k) write_inner(cells, field, k, solved[k]);
-    }
-  }
-
-  static Batch read_inner(const CellBatch& cells, const double* field, std::size_t k) {
-    return cells.full ? load(field + cells.first_inner + k * lanes) : gather_lanes(field, cells.nodes + k * lanes);
-  }
-
-  /// The first lane comes last, since empty lanes repeat its nodes.
-  static void write_inner(const CellBatch& cells, double* field, std::size_t k, const Batch& value) {
-    if (cells.full) {
-      store(field + cells.first_inner + k * lanes, value);
-      return;
-    }
-    for (std::size_t lane = lanes; lane-- > 0;) field[cells.nodes[k * lanes + lane]] = lanes_of(value)[lane];
-  }
-
   const Grid<Dim>* grid_;
   CellMatrix<Dim> cell_matrix_;
   LineBasis basis_;
   std::size_t inner_;
-  PackedSymmetric layout_;
-  /// The quadrature weights, in the order of `sort_points`.
-  std::vector<double> weights_;
+  CellSweeps<Dim> sweeps_;
   double shift_ = 0;
   std::vector<Worker> workers_;
   /// Where each batch's inverses are, unless its cells are rectangles.

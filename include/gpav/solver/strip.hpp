@@ -27,8 +27,7 @@ struct Strips {
 
 /// A front's unknowns are eliminated in strips of `lanes`, and a last, narrower one. A strip's factor is
 /// [inv(A), -inv(A) B], where A is its own block and B couples it to the later rows of the front. For each listed block
-/// of rows it holds `Width` batches. Both sweeps stream them in order, fetch ahead meanwhile, and return where they
-/// end.
+/// of rows it holds `Width` batches. Both sweeps stream them, fetch ahead meanwhile, and return where they end.
 template <std::size_t Width>
 struct Strip {
   [[gnu::flatten]] static StripCursor forward(StripCursor at, RowBlock* rows) {
