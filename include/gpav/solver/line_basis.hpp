@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "gpav/basis/quadrature.hpp"
+#include "gpav/basis/sampler.hpp"
 #include "gpav/core/dense.hpp"
 #include "gpav/kernel/contraction.hpp"
 
