@@ -70,14 +70,14 @@ TEST_CASE("The solvers agree for any number of right-hand sides and threads") {
 
 /// The direct solver's largest error in finding a random field from its product with the matrix.
 template <std::size_t Dim>
-double round_trip(const Mesh<Dim>& mesh, std::size_t order, double shift) {
+double round_trip(const Mesh<Dim>& mesh, std::size_t order, double shift, std::size_t systems = 3) {
   const Space<Dim> space(mesh, test::order<Dim>(order));
   const Helmholtz<Dim> matrix(space, {.coefficients = {.shift = shift, .robin = 2}, .robin = {"x_max"}});
-  const Field exact = test::random_field(space, 3, 1);
-  Field rhs = space.field(3);
+  const Field exact = test::random_field(space, systems, 1);
+  Field rhs = space.field(systems);
   matrix.apply(exact, rhs);
   return test::largest_difference(
-      solution(DirectSolver<Dim>(matrix, {.systems = 3}), rhs, test::random_field(space, 3, 2)), exact);
+      solution(DirectSolver<Dim>(matrix, {.systems = systems}), rhs, test::random_field(space, systems, 2)), exact);
 }
 
 TEST_CASE("The direct solver inverts the matrix on rectangles, parallelograms, other cells and their mixtures") {
@@ -100,6 +100,8 @@ TEST_CASE("The direct solver inverts the matrix on rectangles, parallelograms, o
       CHECK(round_trip(meshes[k], order, 1e5) < 1e-12);
     }
   }
+  // More columns than share one pass over a cell's inverse.
+  CHECK(round_trip(meshes.back(), 8, 1, 25) < 1e-10);
   CHECK(round_trip(box_mesh<2>({.upper = {4, 1}, .cells = {4, 2}}), 20, 1) < 1e-10);
   for (const std::size_t order : {2U, 3U, 4U}) {
     CHECK(round_trip(box_mesh<3>({.upper = {3, 2, 1}, .cells = {3, 3, 3}}), order, 1) < 1e-11);

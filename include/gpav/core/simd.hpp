@@ -86,8 +86,11 @@ inline double lane_max(Batch batch) { return *std::max_element(lanes_of(batch), 
 
 constexpr std::size_t batches_for(std::size_t count) { return (count + lanes - 1) / lanes; }
 
-/// Asks for the cache line at `address` ahead of its use.
-inline void prefetch(const void* address) { __builtin_prefetch(address, 0, 2); }
+/// Asks for the cache line at `address` ahead of its use. GCC drops a call that it has not inlined.
+[[gnu::always_inline]] inline void prefetch(const void* address) { __builtin_prefetch(address); }
+
+/// How many batches ahead of its use a factor is fetched, so that it is still in the first-level cache then.
+constexpr std::size_t lookahead = 8192 / sizeof(Batch);
 
 /// Memory that is fetched a few cache lines at a time while a kernel computes, so that the two overlap.
 /// A core has room for only a few requests, and stalls on a burst of them as it would on the loads themselves.
@@ -102,6 +105,12 @@ struct Lookahead {
     requires std::is_object_v<T>
   static Lookahead after(const T* first, std::size_t count, std::size_t ticks) {
     return {reinterpret_cast<std::uintptr_t>(first) + count * sizeof(T), (count * sizeof(T) + ticks - 1) / ticks};
+  }
+
+  /// Keeps `lookahead` in front of a kernel that reads `count` batches from `first` on.
+  static Lookahead in_front_of(const Batch* first, std::size_t count, std::size_t ticks) {
+    return {reinterpret_cast<std::uintptr_t>(first) + lookahead * sizeof(Batch),
+            ticks == 0 ? 0 : (count * sizeof(Batch) + ticks - 1) / ticks};
   }
 
   void advance(std::size_t ticks) {

@@ -16,13 +16,6 @@ class PackedSymmetric {
 
   [[nodiscard]] std::size_t size() const { return symmetric_size(rows_); }
 
-  /// How far `multiply` advances its lookahead.
-  [[nodiscard]] std::size_t ticks() const {
-    std::size_t count = 0;
-    for (std::size_t row = rows_ % height; row < rows_; row += height) count += 2 * row;
-    return count;
-  }
-
   /// Writes `entry(row, column)` of the lower triangle to one lane.
   template <std::invocable<std::size_t, std::size_t> Entry>
   void pack(const Entry& entry, Batch* matrix, std::size_t lane) const {
@@ -39,43 +32,51 @@ class PackedSymmetric {
     }
   }
 
-  /// Reads each entry once, for both of its places.
-  [[gnu::noinline, gnu::flatten]] Lookahead multiply(const Batch* __restrict matrix, const Batch* __restrict x,
-                                                     Batch* __restrict y, Lookahead ahead) const {
+  /// Multiplies `columns` vectors, stored one after the other. They take turns on each band, which is then in cache.
+  [[gnu::noinline, gnu::flatten]] void multiply(const Batch* matrix, std::size_t columns, const Batch* x,
+                                                Batch* y) const {
     const std::size_t rows = rows_;
-    for (std::size_t i = 0; i < rows % height; ++i) {
-      y[i] = Batch(0.0);
-      for (std::size_t j = 0; j < rows % height; ++j) y[i] += matrix[symmetric_index(i, j)] * x[j];
-    }
-    matrix += symmetric_size(rows % height);
-    for (std::size_t row = rows % height; row < rows; row += height) {
-      std::array<Batch, height> own;
-      std::array<Batch, height> sums;
-      for_band([&](std::size_t i) {
-        own[i] = in_register(x[row + i]);
-        sums[i] = Batch(0.0);
-      });
-      for (std::size_t j = 0; j < row; ++j, matrix += height) {
-        Batch sum = y[j];
-        const Batch value = in_register(x[j]);
-        for_band([&](std::size_t i) {
-          const Batch entry = in_register(matrix[i]);
-          sums[i] = xsimd::fma(entry, value, sums[i]);
-          sum = xsimd::fma(entry, own[i], sum);
-        });
-        y[j] = sum;
-        ahead.advance(2);
+    const std::size_t end = columns * rows;
+    for (std::size_t c = 0; c < end; c += rows) {
+      for (std::size_t i = 0; i < rows % height; ++i) {
+        y[c + i] = Batch(0.0);
+        for (std::size_t j = 0; j < rows % height; ++j) y[c + i] += matrix[symmetric_index(i, j)] * x[c + j];
       }
-      for_band([&](std::size_t i) {
-        for_band([&](std::size_t j) { sums[i] = xsimd::fma(matrix[symmetric_index(i, j)], own[j], sums[i]); });
-        y[row + i] = sums[i];
-      });
-      matrix += symmetric_size(height);
     }
-    return ahead;
+    for (std::size_t row = rows % height; row < rows; row += height) {
+      const Batch* band = matrix + symmetric_size(row);
+      Lookahead ahead = Lookahead::in_front_of(band, height * row + symmetric_size(height), columns * row);
+      for (std::size_t c = 0; c < end; c += rows) multiply_band(band, row, x + c, y + c, ahead);
+    }
   }
 
  private:
+  /// Reads each entry once, for both of its places.
+  static void multiply_band(const Batch* __restrict matrix, std::size_t row, const Batch* __restrict x,
+                            Batch* __restrict y, Lookahead& ahead) {
+    std::array<Batch, height> own;
+    std::array<Batch, height> sums;
+    for_band([&](std::size_t i) {
+      own[i] = in_register(x[row + i]);
+      sums[i] = Batch(0.0);
+    });
+    for (std::size_t j = 0; j < row; ++j, matrix += height) {
+      Batch sum = y[j];
+      const Batch value = in_register(x[j]);
+      for_band([&](std::size_t i) {
+        const Batch entry = in_register(matrix[i]);
+        sums[i] = xsimd::fma(entry, value, sums[i]);
+        sum = xsimd::fma(entry, own[i], sum);
+      });
+      y[j] = sum;
+      ahead.advance(1);
+    }
+    for_band([&](std::size_t i) {
+      for_band([&](std::size_t j) { sums[i] = xsimd::fma(matrix[symmetric_index(i, j)], own[j], sums[i]); });
+      y[row + i] = sums[i];
+    });
+  }
+
   /// A band's values and sums fit in 16 registers.
   static constexpr std::size_t height = 6;
 

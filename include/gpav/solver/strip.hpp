@@ -9,9 +9,6 @@
 
 namespace gpav::detail {
 
-/// How many batches ahead of its use a factor is fetched.
-constexpr std::size_t lookahead = 8192 / sizeof(Batch);
-
 /// A place among the strips' factors. `blocks` lists the blocks of rows that each strip has entries for, counted from
 /// its own, so a 0 begins the next strip.
 struct StripCursor {
