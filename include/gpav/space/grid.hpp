@@ -146,8 +146,7 @@ class Grid {
     static_assert(Sums + Maxima <= max_totals);
     const std::size_t threads = layout_->threads();
     in_parallel(threads, [&](std::size_t part) {
-      const Range range = share(batches_for(size()), part, threads);
-      const auto totals = sweep<Sums + Maxima>(range, work);
+      const auto totals = sweep<Sums + Maxima>(node_share(part), work);
       for (std::size_t k = 0; k < totals.size(); ++k)
         partial_[part][k] = k < Sums ? lane_sum(totals[k]) : lane_max(totals[k]);
     });
@@ -177,9 +176,10 @@ class Grid {
   /// Sets `out[c][i] = value(c, i)` for a batch of nodes at a time.
   template <std::invocable<std::size_t, std::size_t> Value>
   void assign(Columns out, const Value& value) const {
-    for_shares(batches_for(size()), [&](Range range, Batch*) {
+    in_parallel(layout_->threads(), [&](std::size_t part) {
+      const NodeShare nodes = node_share(part);
       for (std::size_t c = 0; c < out.count; ++c) {
-        sweep<0>(range, [to = out[c], c, value](std::size_t i, auto&) { store(to + i, value(c, i)); });
+        sweep<0>(nodes, [to = out[c], c, value](std::size_t i, auto&) { store(to + i, value(c, i)); });
       }
     });
   }
@@ -195,12 +195,24 @@ class Grid {
  private:
   static constexpr std::size_t max_totals = 40;
 
+  /// Batches of the cells' inner nodes, and of the others.
+  using NodeShare = std::array<Range, 2>;
+
+  /// About the nodes of a thread's own cells, which are in its cache and slow to reach from another core.
+  [[nodiscard]] NodeShare node_share(std::size_t part) const {
+    const std::size_t inner = cell_count() / lanes * numbering_->inner_points;
+    const Range rest = share(batches_for(size()) - inner, part, layout_->threads());
+    return {share(inner, part, layout_->threads()), Range{inner + rest.begin, inner + rest.end}};
+  }
+
   /// `work` comes by value: vector stores may alias anything, and would force a shared closure to be read again.
   template <std::size_t Count, std::invocable<std::size_t, std::array<Batch, Count>&> Work>
-  [[gnu::flatten]] static std::array<Batch, Count> sweep(Range batches, Work work) {
+  [[gnu::flatten]] static std::array<Batch, Count> sweep(NodeShare nodes, Work work) {
     std::array<Batch, Count> totals;
     totals.fill(Batch(0.0));
-    for (std::size_t b = batches.begin; b < batches.end; ++b) work(b * lanes, totals);
+    for (const Range batches : nodes) {
+      for (std::size_t b = batches.begin; b < batches.end; ++b) work(b * lanes, totals);
+    }
     return {totals};
   }
 
