@@ -3,6 +3,8 @@
 #include <concepts>
 #include <cstddef>
 
+#include "gpav/core/team.hpp"
+
 namespace gpav::detail {
 
 struct Range {
@@ -21,14 +23,7 @@ constexpr Range share(std::size_t count, std::size_t part, std::size_t parts) {
 /// thread, so results do not depend on how many threads the system grants. `work` must not throw.
 template <std::invocable<std::size_t> Work>
 void in_parallel(std::size_t parts, const Work& work) {
-#ifdef _OPENMP
-  if (parts > 1) {
-#pragma omp parallel for num_threads(static_cast<int>(parts)) schedule(static)
-    for (std::size_t part = 0; part < parts; ++part) work(part);
-    return;
-  }
-#endif
-  for (std::size_t part = 0; part < parts; ++part) work(part);
+  Team::keep(parts, [&] { Team::run(parts, work); });
 }
 
 }  // namespace gpav::detail

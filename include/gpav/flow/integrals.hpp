@@ -124,9 +124,9 @@ double dissipation(const StepContext<Dim>& step) {
   return step.viscosity * std::accumulate(per_batch.begin(), per_batch.end(), 0.0);
 }
 
-/// B0, and the power that enters through the boundaries.
+/// The power that enters through the boundaries.
 template <std::size_t Dim>
-void add_boundary_integrals(const StepContext<Dim>& step, EnergyBudget& budget) {
+void add_boundary_sources(const StepContext<Dim>& step, EnergyBudget& budget) {
   Splitting<Dim>& parts = step.parts;
   for (std::size_t part = 0; part < 2; ++part) {
     const ConstColumns u = parts.velocity.slice(part * Dim, Dim);
@@ -145,21 +145,31 @@ void add_boundary_integrals(const StepContext<Dim>& step, EnergyBudget& budget) 
       budget.sources[3][part] -= point.area * step.forcing.head(k) * dot(point.normal, vec_at<Dim>(u, point.node));
     });
   }
+}
+
+/// B0.
+template <std::size_t Dim>
+double outflow(const StepContext<Dim>& step) {
+  double sum = 0;
   step.forcing.for_points(BoundaryKind::open, [&](std::size_t, const FacePoint<Dim>& point) {
-    const Vec<Dim> u = vec_at<Dim>(parts.estimate, point.node);
-    budget.outflow += point.area * (dot(point.normal, u) * dot(u, u) / 2 - dot(step.h(point), u));
+    const Vec<Dim> u = vec_at<Dim>(step.parts.estimate, point.node);
+    sum += point.area * (dot(point.normal, u) * dot(u, u) / 2 - dot(step.h(point), u));
   });
+  return sum;
 }
 
 /// Collective.
 template <std::size_t Dim>
 Integrals integrate(const StepContext<Dim>& step, const Helmholtz<Dim>& velocity_matrix,
                     const AuxiliaryVariable& last) {
-  Integrals integrals = node_integrals(step, velocity_matrix, last);
-  if (step.parts.second > 0) {
+  Integrals integrals;
+  step.grid.in_one_team([&] {
+    integrals = node_integrals(step, velocity_matrix, last);
+    if (step.parts.second == 0) return;
     integrals.budget.dissipation = dissipation(step);
-    add_boundary_integrals(step, integrals.budget);
-  }
+    add_boundary_sources(step, integrals.budget);
+  });
+  if (step.parts.second > 0) integrals.budget.outflow = outflow(step);
   return integrals.reduced(step.grid.communicator());
 }
 

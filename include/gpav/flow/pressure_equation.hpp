@@ -25,17 +25,27 @@ Helmholtz<Dim> pressure_matrix(const Space<Dim>& space, const Forcing<Dim>& forc
   return {space.grid(), std::move(roles), pressure_coefficients(viscosity, scales)};
 }
 
-/// Sets u* and f + hat(u) / dt.
+/// Sets u* and f + hat(u) / dt, starts the right-hand side of u1 with the latter, and clears the others.
 template <std::size_t Dim>
 void extrapolate(const StepContext<Dim>& step) {
   LevelWeights inertia = step.stencil.hat;
   for (double& weight : inertia) weight /= step.stencil.time_step;
-  step.grid.assign(step.parts.source, [star = step.levels.sum(step.stencil.star), hat = step.levels.sum(inertia),
-                                       force = ConstColumns(step.forcing.force()),
-                                       estimate = Columns(step.parts.estimate)](std::size_t c, std::size_t i) {
-    const Batch value = force.count > 0 ? hat(c, i) + load(force[c] + i) : hat(c, i);
-    store(estimate[c] + i, star(c, i));
-    return value;
+  Splitting<Dim>& parts = step.parts;
+  step.grid.for_nodes([&grid = step.grid, star = step.levels.sum(step.stencil.star), hat = step.levels.sum(inertia),
+                       force = ConstColumns(step.forcing.force()), estimate = Columns(parts.estimate),
+                       source = Columns(parts.source), pressure = Columns(parts.pressure_rhs),
+                       velocity = Columns(parts.velocity_rhs), mass = step.grid.mass()[0],
+                       scale = Batch(1 / step.viscosity)](std::size_t i) {
+    const Batch weight = scale * grid.owned_lanes(i) * load(mass + i);
+#pragma GCC unroll 3
+    for (std::size_t c = 0; c < Dim; ++c) {
+      const Batch value = force.count > 0 ? hat(c, i) + load(force[c] + i) : hat(c, i);
+      store(estimate[c] + i, star(c, i));
+      store(source[c] + i, value);
+      store(velocity[c] + i, weight * value);
+    }
+    for (std::size_t c = Dim; c < velocity.count; ++c) store(velocity[c] + i, Batch(0.0));
+    for (std::size_t c = 0; c < pressure.count; ++c) store(pressure[c] + i, Batch(0.0));
   });
 }
 
@@ -100,16 +110,11 @@ void form_pressure_equation(const StepContext<Dim>& step, const Helmholtz<Dim>& 
   Splitting<Dim>& parts = step.parts;
   const Grid<Dim>& grid = step.grid;
   const double time_step = step.stencil.time_step;
-  extrapolate(step);
-  grid.set_zero(parts.pressure_rhs);
-  grid.set_zero(parts.velocity_rhs.slice(Dim, parts.second * Dim));
-  grid.assign(parts.velocity_rhs.slice(0, Dim), [&grid, source = ConstColumns(parts.source), mass = grid.mass()[0],
-                                                 scale = Batch(1 / step.viscosity)](std::size_t c, std::size_t i) {
-    return scale * grid.owned_lanes(i) * load(mass + i) * load(source[c] + i);
+  grid.in_one_team([&] {
+    extrapolate(step);
+    face_gradients<Dim>(step.space, parts.estimate, {0, parts.gradients.size()}, parts.gradients);
+    add_rotational_term(step);
   });
-
-  face_gradients<Dim>(step.space, parts.estimate, {0, parts.gradients.size()}, parts.gradients);
-  add_rotational_term(step);
   subtract_fluxes(step, step.stencil.gamma0 / time_step, [&, hat = step.levels.sum(step.stencil.hat)](Index node) {
     return hat.template at<Dim>(node) / time_step;
   });

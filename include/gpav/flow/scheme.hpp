@@ -152,15 +152,15 @@ void Scheme<Dim>::watch(const StepReport& report) {
 template <std::size_t Dim>
 void Scheme<Dim>::combine_parts(double g, double time_step) {
   state.levels.make_room(time_step);
-  grid().assign(state.levels.velocity[0],
-                [now = Columns(state.levels.velocity[0]), before = Columns(state.levels.velocity[1]),
-                 u = ConstColumns(parts.velocity), g = Batch(g)](std::size_t c, std::size_t i) {
-                  store(before[c] + i, load(now[c] + i));
-                  return u.count > Dim ? xsimd::fma(g, load(u[Dim + c] + i), load(u[c] + i)) : load(u[c] + i);
-                });
-  grid().assign(state.pressure, [p = ConstColumns(parts.pressure), g = Batch(g),
-                                 datum = Batch(forcing.reference_head())](std::size_t, std::size_t i) {
-    return datum + (p.count > 1 ? xsimd::fma(g, load(p[1] + i), load(p[0] + i)) : load(p[0] + i));
+  grid().for_nodes([now = Columns(state.levels.velocity[0]), before = Columns(state.levels.velocity[1]),
+                    pressure = state.pressure[0], u = ConstColumns(parts.velocity), p = ConstColumns(parts.pressure),
+                    g = Batch(g), datum = Batch(forcing.reference_head())](std::size_t i) {
+#pragma GCC unroll 3
+    for (std::size_t c = 0; c < Dim; ++c) {
+      store(before[c] + i, load(now[c] + i));
+      store(now[c] + i, u.count > Dim ? xsimd::fma(g, load(u[Dim + c] + i), load(u[c] + i)) : load(u[c] + i));
+    }
+    store(pressure + i, datum + (p.count > 1 ? xsimd::fma(g, load(p[1] + i), load(p[0] + i)) : load(p[0] + i)));
   });
 }
 

@@ -82,11 +82,13 @@ class DirectSolver final : public LinearSolver<Dim> {
 
   std::size_t solve_homogeneous(Columns rhs, Columns x, double /*scale*/) override {
     this->matrix().constraints().project(x);
-    cells_.forward(rhs);
-    factors_.sweeps().forward(rhs);
-    for (std::size_t c = 0; c < x.count && !slip().empty(); c += Dim) solve_slip(c);
-    factors_.sweeps().backward(x);
-    cells_.backward(rhs, x);
+    grid().in_one_team([&] {
+      cells_.forward(rhs);
+      factors_.sweeps().forward(rhs);
+      for (std::size_t c = 0; c < x.count && !slip().empty(); c += Dim) solve_slip(c);
+      factors_.sweeps().backward(x);
+      cells_.backward(rhs, x);
+    });
     return 0;
   }
 

@@ -55,7 +55,7 @@ class LinearSolver {
     check_shape(rhs);
     check_shape(x);
     set_coefficients(matrix_.coefficients());
-    lift(rhs, x);
+    grid().in_one_team([&] { lift(rhs, x); });
     if (matrix_.singular()) balance(rhs);
     const std::size_t iterations = solve_homogeneous(rhs, x, scale);
     if (matrix_.singular()) remove_mean(x);

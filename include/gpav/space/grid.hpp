@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "gpav/core/field.hpp"
@@ -82,13 +83,21 @@ class Grid {
     return cells;
   }
 
+  /// Keeps the threads at hand for the passes in `body`, which must not call a user's code.
+  template <std::invocable Body>
+  void in_one_team(const Body& body) const {
+    Team::keep(layout_->threads(), body);
+  }
+
   /// Calls `kernel(batch, work)` for every batch, such that no two at a time touch a node, and sums `result` over the
   /// ranks. The messages travel while the inner batches run.
   template <std::invocable<std::size_t, Batch*> Kernel>
   void assemble(Columns result, const Kernel& kernel) const {
-    run_phases({0, layout_->border_phases()}, kernel);
-    exchange_->start(result);
-    run_phases({layout_->border_phases(), layout_->phases().size()}, kernel);
+    in_one_team([&] {
+      run_phases({0, layout_->border_phases()}, kernel);
+      exchange_->start(result);
+      run_phases({layout_->border_phases(), layout_->phases().size()}, kernel);
+    });
     exchange_->finish(result);
   }
 
@@ -146,7 +155,7 @@ class Grid {
     static_assert(Sums + Maxima <= max_totals);
     const std::size_t threads = layout_->threads();
     in_parallel(threads, [&](std::size_t part) {
-      const auto totals = sweep<Sums + Maxima>(node_share(part), work);
+      const auto totals = sweep<Sums + Maxima>(numbering_->shares[part], work);
       for (std::size_t k = 0; k < totals.size(); ++k)
         partial_[part][k] = k < Sums ? lane_sum(totals[k]) : lane_max(totals[k]);
     });
@@ -177,7 +186,7 @@ class Grid {
   template <std::invocable<std::size_t, std::size_t> Value>
   void assign(Columns out, const Value& value) const {
     in_parallel(layout_->threads(), [&](std::size_t part) {
-      const NodeShare nodes = node_share(part);
+      const std::span<const Range> nodes = numbering_->shares[part];
       for (std::size_t c = 0; c < out.count; ++c) {
         sweep<0>(nodes, [to = out[c], c, value](std::size_t i, auto&) { store(to + i, value(c, i)); });
       }
@@ -195,19 +204,9 @@ class Grid {
  private:
   static constexpr std::size_t max_totals = 40;
 
-  /// Batches of the cells' inner nodes, and of the others.
-  using NodeShare = std::array<Range, 2>;
-
-  /// About the nodes of a thread's own cells, which are in its cache and slow to reach from another core.
-  [[nodiscard]] NodeShare node_share(std::size_t part) const {
-    const std::size_t inner = cell_count() / lanes * numbering_->inner_points;
-    const Range rest = share(batches_for(size()) - inner, part, layout_->threads());
-    return {share(inner, part, layout_->threads()), Range{inner + rest.begin, inner + rest.end}};
-  }
-
   /// `work` comes by value: vector stores may alias anything, and would force a shared closure to be read again.
   template <std::size_t Count, std::invocable<std::size_t, std::array<Batch, Count>&> Work>
-  [[gnu::flatten]] static std::array<Batch, Count> sweep(NodeShare nodes, Work work) {
+  [[gnu::flatten]] static std::array<Batch, Count> sweep(std::span<const Range> nodes, Work work) {
     std::array<Batch, Count> totals;
     totals.fill(Batch(0.0));
     for (const Range batches : nodes) {

@@ -6,6 +6,7 @@
 #include <memory>
 #include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "gpav/core/communicator.hpp"
@@ -115,28 +116,33 @@ class Layout {
     return cells_.size() - inner.size();
   }
 
-  /// Threads take batches in turn from their own share. A phase ends when one can take no more, so it is balanced.
+  /// Threads take batches in turn, each from its own share, whose data then stay in its cache. A phase ends when one
+  /// must leave the rest of its share for later, so that it is balanced.
   void schedule(Range batches) {
-    std::vector<std::size_t> waiting(batches.size());
-    std::iota(waiting.begin(), waiting.end(), batches.begin);
-    std::vector<bool> taken(batch_count());
-    while (!waiting.empty()) {
+    std::vector<std::vector<std::size_t>> waiting(threads_);
+    for (std::size_t thread = 0; thread < threads_; ++thread) {
+      const Range own = share(batches.size(), thread, threads_);
+      waiting[thread].resize(own.size());
+      std::iota(waiting[thread].begin(), waiting[thread].end(), batches.begin + own.begin);
+    }
+    while (!std::ranges::all_of(waiting, &std::vector<std::size_t>::empty)) {
       Phase& phase = phases_.emplace_back(threads_);
-      const std::size_t active = std::min(threads_, waiting.size());
       std::vector<std::size_t> holder(vertex_count_, elsewhere);
-      std::vector<Range> left(active);
-      for (std::size_t thread = 0; thread < active; ++thread) left[thread] = share(waiting.size(), thread, active);
-      for (bool all_busy = true; all_busy;) {
-        for (std::size_t thread = 0; thread < active; ++thread) {
-          Range& own = left[thread];
-          while (own.size() > 0 && !claim(waiting[own.begin], thread, holder)) ++own.begin;
-          all_busy = all_busy && own.size() > 0;
-          if (own.size() == 0) continue;
-          phase[thread].push_back(waiting[own.begin]);
-          taken[waiting[own.begin++]] = true;
+      std::vector<std::size_t> next(threads_);
+      for (bool all_busy = true, any_busy = true; all_busy && std::exchange(any_busy, false);) {
+        for (std::size_t thread = 0; thread < threads_; ++thread) {
+          const std::vector<std::size_t>& own = waiting[thread];
+          if (phase[thread].size() == own.size()) continue;
+          while (next[thread] < own.size() && !claim(own[next[thread]], thread, holder)) ++next[thread];
+          const bool busy = next[thread] < own.size();
+          if (busy) phase[thread].push_back(own[next[thread]++]);
+          all_busy = all_busy && busy;
+          any_busy = any_busy || busy;
         }
       }
-      std::erase_if(waiting, [&](std::size_t batch) { return taken[batch]; });
+      for (std::size_t thread = 0; thread < threads_; ++thread) {
+        std::erase_if(waiting[thread], [&](std::size_t batch) { return std::ranges::binary_search(phase[thread], batch); });
+      }
     }
   }
 

@@ -33,7 +33,8 @@ struct Numbering {
         nodes(layout.batch_count() * points * lanes),
         first_reached(layout.batch_count()),
         point_at(points),
-        place_of(points) {
+        place_of(points),
+        shares(layout.threads()) {
     sort_points<Dim>(order + 1, point_at);
     for (std::size_t k = 0; k < points; ++k) place_of[point_at[k]] = static_cast<std::uint16_t>(k);
     if (nodes.size() > std::numeric_limits<Index>::max()) {
@@ -68,6 +69,7 @@ struct Numbering {
     }
 
     size = owned + borrowed;
+    share_nodes(layout);
     const auto final_number = [&](Index node) {
       return node < owned ? node : static_cast<Index>(owned) + (last - node);
     };
@@ -96,10 +98,34 @@ struct Numbering {
   /// The point at each place of `sort_points`, and the inverse.
   std::vector<std::uint16_t> point_at;
   std::vector<std::uint16_t> place_of;
+  /// For each thread, runs of batches of nodes: about those that its cells reach first. They are in its cache, and slow
+  /// to reach from another core.
+  std::vector<std::vector<Range>> shares;
   /// By rising rank.
   std::vector<SharedNodes> shared;
 
  private:
+  template <std::size_t Dim>
+  void share_nodes(const Layout<Dim>& layout) {
+    const auto give = [](std::vector<Range>& runs, Range rows) {
+      const Range run{batches_for(rows.begin), batches_for(rows.end)};
+      if (run.size() == 0) return;
+      if (runs.empty() || runs.back().end != run.begin) runs.push_back(run);
+      runs.back().end = run.end;
+    };
+    for (std::size_t thread = 0; thread < shares.size(); ++thread) {
+      std::vector<Range> reached;
+      for (const auto& phase : layout.phases()) {
+        for (const std::size_t batch : phase[thread]) {
+          reached.insert(reached.end(), first_reached[batch].begin(), first_reached[batch].end());
+        }
+      }
+      std::ranges::sort(reached, {}, &Range::begin);
+      for (const Range rows : reached) give(shares[thread], rows);
+    }
+    give(shares.front(), {owned, size});
+  }
+
   template <std::invocable<std::size_t, std::size_t> Number>
   void number_batch(const std::vector<std::size_t>& cells, std::size_t batch, const Number& number) {
     auto& [aligned, rest] = first_reached[batch];
