@@ -100,17 +100,19 @@ struct Lookahead {
   std::uintptr_t next = 0;
   std::size_t bytes_per_tick = 0;
 
+  /// Covers `count` values in `ticks`, from `skip` values after `first` on.
+  template <class T>
+    requires std::is_object_v<T>
+  static Lookahead over(const T* first, std::size_t skip, std::size_t count, std::size_t ticks) {
+    return {reinterpret_cast<std::uintptr_t>(first) + skip * sizeof(T),
+            ticks == 0 ? 0 : (count * sizeof(T) + ticks - 1) / ticks};
+  }
+
   /// Covers the `count` values after those from `first` on: the data of the next cells.
   template <class T>
     requires std::is_object_v<T>
   static Lookahead after(const T* first, std::size_t count, std::size_t ticks) {
-    return {reinterpret_cast<std::uintptr_t>(first) + count * sizeof(T), (count * sizeof(T) + ticks - 1) / ticks};
-  }
-
-  /// Keeps `lookahead` in front of a kernel that reads `count` batches from `first` on.
-  static Lookahead in_front_of(const Batch* first, std::size_t count, std::size_t ticks) {
-    return {reinterpret_cast<std::uintptr_t>(first) + lookahead * sizeof(Batch),
-            ticks == 0 ? 0 : (count * sizeof(Batch) + ticks - 1) / ticks};
+    return over(first, count, count, ticks);
   }
 
   void advance(std::size_t ticks) {
@@ -120,6 +122,8 @@ struct Lookahead {
     next += bytes;
   }
 };
+
+using Lookaheads = std::array<Lookahead, 3>;
 
 constexpr std::size_t ticks_of_add_lanes = 3 * lanes / 2;
 

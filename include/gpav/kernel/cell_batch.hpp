@@ -72,14 +72,22 @@ struct Transfer {
 
   [[gnu::noinline]] static void gather(const CellBatch& cells, const double* field, Batch* values) {
     const Index* nodes = cells.nodes;
-    const std::size_t direct = cells.full ? inner_points : 0;
     const double* inner = field + cells.first_inner;
+    if (cells.full) {
+      for (std::size_t k = 0; k < inner_points; ++k) values[order[k]] = load(inner + k * lanes);
+    } else {
+      for (std::size_t k = 0; k < inner_points; ++k) values[order[k]] = gather_lanes(field, nodes + k * lanes);
+    }
+    gather_outer(cells, field, values);
+  }
+
+  static void gather_outer(const CellBatch& cells, const double* field, Batch* values) {
+    const Index* nodes = cells.nodes;
     const double* next = field + cells.next_outer;
-    for (std::size_t k = 0; k < direct; ++k) values[order[k]] = load(inner + k * lanes);
-    for (std::size_t k = direct; k < points; ++k) {
+    for (std::size_t k = inner_points; k < points; ++k) {
       if (k % places_in_a_line == 0) {
         prefetch(nodes + (points + k) * lanes);
-        prefetch(next + (k - direct) * lanes / 2);
+        prefetch(next + (k - inner_points) * lanes / 2);
       }
       values[order[k]] = gather_lanes(field, nodes + k * lanes);
     }
@@ -93,16 +101,24 @@ struct Transfer {
   template <std::invocable<std::size_t> Value>
   static void scatter(const CellBatch& cells, Value value, Write how, double* field, Lookahead ahead = {}) {
     const Index* nodes = cells.nodes;
-    const std::size_t direct = cells.full ? inner_points : 0;
     double* inner = field + cells.first_inner;
-    const double* next = field + cells.next_outer;
-    if (how == Write::set) {
-      for (std::size_t k = 0; k < direct; ++k) store(inner + k * lanes, value(order[k]));
+    if (!cells.full) {
+      for (std::size_t k = 0; k < inner_points; ++k) add_lanes(field, nodes + k * lanes, value(order[k]));
+    } else if (how == Write::set) {
+      for (std::size_t k = 0; k < inner_points; ++k) store(inner + k * lanes, value(order[k]));
     } else {
-      for (std::size_t k = 0; k < direct; ++k) store(inner + k * lanes, load(inner + k * lanes) + value(order[k]));
+      for (std::size_t k = 0; k < inner_points; ++k)
+        store(inner + k * lanes, load(inner + k * lanes) + value(order[k]));
     }
-    for (std::size_t k = direct; k < points; ++k) {
-      if (k % places_in_a_line == 0) prefetch(next + (k - direct) * lanes / 2);
+    scatter_outer(cells, value, field, ahead);
+  }
+
+  template <std::invocable<std::size_t> Value>
+  static void scatter_outer(const CellBatch& cells, Value value, double* field, Lookahead ahead = {}) {
+    const Index* nodes = cells.nodes;
+    const double* next = field + cells.next_outer;
+    for (std::size_t k = inner_points; k < points; ++k) {
+      if (k % places_in_a_line == 0) prefetch(next + (k - inner_points) * lanes / 2);
       add_lanes(field, nodes + k * lanes, value(order[k]));
       ahead.advance(ticks_of_add_lanes);
     }

@@ -7,9 +7,17 @@
 #include "gpav/basis/gauss_lobatto.hpp"
 #include "gpav/kernel/cell_batch.hpp"
 #include "gpav/kernel/contraction.hpp"
+#include "gpav/kernel/coupling_kernels.hpp"
 #include "gpav/kernel/rectangle_kernels.hpp"
 
 namespace gpav::detail {
+
+/// The products of `CouplingKernelsOf`.
+struct CouplingKernels {
+  void (*inward)(const CellBatch& cells, const double* x, Batch* inner, Lookaheads ahead, Batch* work) = nullptr;
+  void (*outward)(const CellBatch& cells, const Batch* inner, double* y, Lookaheads ahead, Batch* work) = nullptr;
+  std::size_t ticks = 0;
+};
 
 /// The two sweeps of `RectangleKernelsOf`.
 struct RectangleKernels {
@@ -27,12 +35,6 @@ struct ScalarKernels {
   std::size_t work_size = 0;
   /// With `Write::set`, it sets the inner nodes of a full batch instead.
   void (*stiffness)(const CellBatch& cells, const double* x, double* y, Write inner, Batch* work) = nullptr;
-  /// The same on the cells' own values, at the start of a `work`. It replaces them by the result divided by the
-  /// quadrature weights. Meanwhile it asks for the next batch's inner nodes of `x` and `y`.
-  Lookahead (*cell_stiffness)(const CellBatch& cells, Batch* values, Lookahead ahead, const double* x,
-                              const double* y) = nullptr;
-  /// How far that advances its lookahead.
-  std::size_t ticks = 0;
   /// The integral of |grad x|^2, summed over the columns.
   Batch (*stiffness_form)(const CellBatch& cells, ConstColumns x, Batch* work) = nullptr;
   /// Inverts a separable operator whose coefficients are one for each axis, then one for the mass.
@@ -41,6 +43,7 @@ struct ScalarKernels {
                           Batch* work) = nullptr;
   void (*to_coarser)(const CellBatch& from, const CellBatch& to, const double* x, double* y, Batch* work) = nullptr;
   void (*from_coarser)(const CellBatch& from, const CellBatch& to, const double* x, double* y, Batch* work) = nullptr;
+  CouplingKernels coupling{};
   /// In two dimensions only.
   RectangleKernels rectangles{};
   const ScalarKernels* coarser = nullptr;
@@ -113,6 +116,8 @@ struct ScalarKernelsOf {
     Nodes::scatter(cells, [work](std::size_t q) { return work[q] * grid_weights<Dim, Line>[q]; }, inner, y, ahead);
   }
 
+  /// Replaces the cells' `values` by the result divided by the quadrature weights. Meanwhile it asks for the next
+  /// batch's inner nodes of `x` and `y`.
   [[gnu::flatten]] static Lookahead cell_stiffness(const CellBatch& cells, Batch* values, Lookahead ahead,
                                                    const double* x, const double* y) {
     const double* adjoint = Derivative::adjoint.data();
@@ -203,12 +208,12 @@ inline constexpr ScalarKernels<Dim> scalar_kernels{
     .order = Order,
     .work_size = (Dim + 1) * power(Order + 1, Dim),
     .stiffness = ScalarKernelsOf<Dim, Order>::stiffness,
-    .cell_stiffness = ScalarKernelsOf<Dim, Order>::cell_stiffness,
-    .ticks = ScalarKernelsOf<Dim, Order>::ticks,
     .stiffness_form = ScalarKernelsOf<Dim, Order>::stiffness_form,
     .separable_solve = ScalarKernelsOf<Dim, Order>::separable_solve,
     .to_coarser = ScalarKernelsOf<Dim, Order>::template change_order<Order, Order / 2>,
     .from_coarser = ScalarKernelsOf<Dim, Order>::template change_order<Order / 2, Order>,
+    .coupling = {CouplingKernelsOf<Dim, Order>::inward, CouplingKernelsOf<Dim, Order>::outward,
+                 CouplingKernelsOf<Dim, Order>::ticks},
     .rectangles = rectangle_kernels<Dim, Order>,
     .coarser = &scalar_kernels<Dim, Order / 2>,
 };

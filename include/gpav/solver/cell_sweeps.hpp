@@ -2,9 +2,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <cstdint>
-#include <span>
-#include <vector>
 
 #include "gpav/solver/packed_symmetric.hpp"
 #include "gpav/space/grid.hpp"
@@ -12,7 +9,7 @@
 namespace gpav::detail {
 
 /// The two sweeps of static condensation on a batch of cells of any shape. Of a cell's matrix [A B; B' C] they need
-/// only inv(A), since the stiffness kernel applies B sooner than memory could deliver it.
+/// only inv(A), since a kernel applies B sooner than memory could deliver it.
 template <std::size_t Dim>
 class CellSweeps {
  public:
@@ -21,9 +18,7 @@ class CellSweeps {
       : grid_(&grid),
         inner_(grid.numbering().inner_points),
         group_((grid.work_size() - grid.kernels().work_size) / (2 * inner_)),
-        layout_(inner_) {
-    for (const std::size_t q : grid.numbering().point_at) weights_.push_back(grid.weight(q));
-  }
+        layout_(inner_) {}
 
   /// Of inv(A).
   [[nodiscard]] const PackedSymmetric& layout() const { return layout_; }
@@ -45,62 +40,52 @@ class CellSweeps {
 
  private:
   void forward_group(CellBatch cells, const Batch* inverse, Columns rhs, Batch* work) const {
-    const std::span<const std::uint16_t> point_at = grid_->numbering().point_at;
-    const double* weights = weights_.data();
-    const std::size_t inner = inner_;
-    Batch* solved = work + rhs.count * inner;
-    Batch* values = solved + rhs.count * inner;
-    for (std::size_t c = 0; c < rhs.count; ++c) {
-      const double* const field = rhs[c];
-      for (std::size_t k = 0; k < inner; ++k) work[c * inner + k] = read_inner(cells, field, k);
-    }
+    Batch* solved = work + rhs.count * inner_;
+    read_inner(cells, rhs, work);
     layout_.multiply(inverse, rhs.count, work, solved);
     for (std::size_t c = 0; c < rhs.count; ++c) {
-      double* const field = rhs[c];
-      for (std::size_t k = 0; k < inner; ++k) values[point_at[k]] = -solved[c * inner + k];
-      for (std::size_t k = inner; k < point_at.size(); ++k) values[point_at[k]] = Batch(0.0);
-      apply_stiffness(cells, c, values, field, field);
-      for (std::size_t k = inner; k < point_at.size(); ++k) {
-        add_lanes(field, cells.nodes + k * lanes, values[point_at[k]] * weights[k]);
-      }
+      const Lookaheads ahead{next_metrics(cells, c, rhs.count), next_inner(cells, rhs[c]), {}};
+      kernels().outward(cells, solved + c * inner_, rhs[c], ahead, solved + rhs.count * inner_);
     }
   }
 
   void backward_group(CellBatch cells, const Batch* inverse, ConstColumns rhs, Columns x, Batch* work) const {
-    const std::span<const std::uint16_t> point_at = grid_->numbering().point_at;
-    const double* weights = weights_.data();
-    const std::size_t inner = inner_;
-    Batch* solved = work + x.count * inner;
-    Batch* values = solved + x.count * inner;
+    Batch* solved = work + x.count * inner_;
+    read_inner(cells, rhs, work);
     for (std::size_t c = 0; c < x.count; ++c) {
-      const double* const given = rhs[c];
-      const double* const field = x[c];
-      for (std::size_t k = 0; k < inner; ++k) values[point_at[k]] = Batch(0.0);
-      for (std::size_t k = inner; k < point_at.size(); ++k) {
-        values[point_at[k]] = gather_lanes(field, cells.nodes + k * lanes);
-      }
-      apply_stiffness(cells, c, values, given, field);
-      for (std::size_t k = 0; k < inner; ++k) {
-        work[c * inner + k] = read_inner(cells, given, k) - values[point_at[k]] * weights[k];
-      }
+      const Lookaheads ahead{next_metrics(cells, c, x.count), next_inner(cells, rhs[c]), next_inner(cells, x[c])};
+      kernels().inward(cells, x[c], work + c * inner_, ahead, solved);
     }
     layout_.multiply(inverse, x.count, work, solved);
     for (std::size_t c = 0; c < x.count; ++c) {
       double* const field = x[c];
+      const std::size_t inner = inner_;
       for (std::size_t k = 0; k < inner; ++k) write_inner(cells, field, k, solved[c * inner + k]);
     }
   }
 
-  /// The first column's turn fetches the next batch's metric terms.
-  void apply_stiffness(const CellBatch& cells, std::size_t column, Batch* values, const double* rhs,
-                       const double* x) const {
-    const ScalarKernels<Dim>& kernels = grid_->kernels();
-    const Lookahead metrics = cells.next_terms(cells.stiffness, grid_->points() * symmetric_size(Dim), kernels.ticks);
-    kernels.cell_stiffness(cells, values, column == 0 ? metrics : Lookahead{}, rhs, x);
+  [[nodiscard]] const CouplingKernels& kernels() const { return grid_->kernels().coupling; }
+
+  /// Each column fetches its part of the next batch's metric terms.
+  [[nodiscard]] Lookahead next_metrics(const CellBatch& cells, std::size_t column, std::size_t columns) const {
+    const std::size_t count = cells.varying * grid_->points() * symmetric_size(Dim);
+    const Range part = share(count, column, columns);
+    return Lookahead::over(cells.stiffness, count + part.begin, part.size(), kernels().ticks);
   }
 
-  static Batch read_inner(const CellBatch& cells, const double* field, std::size_t k) {
-    return cells.full ? load(field + cells.first_inner + k * lanes) : gather_lanes(field, cells.nodes + k * lanes);
+  [[nodiscard]] Lookahead next_inner(const CellBatch& cells, const double* field) const {
+    return Lookahead::after(field + cells.first_inner, inner_ * lanes, kernels().ticks);
+  }
+
+  void read_inner(CellBatch cells, ConstColumns fields, Batch* values) const {
+    const std::size_t inner = inner_;
+    for (std::size_t c = 0; c < fields.count; ++c) {
+      const double* const field = fields[c];
+      for (std::size_t k = 0; k < inner; ++k) {
+        *values++ =
+            cells.full ? load(field + cells.first_inner + k * lanes) : gather_lanes(field, cells.nodes + k * lanes);
+      }
+    }
   }
 
   /// The first lane comes last, since empty lanes repeat its nodes.
@@ -117,8 +102,6 @@ class CellSweeps {
   /// How many columns fit in the scratch memory, and so share one pass over inv(A).
   std::size_t group_;
   PackedSymmetric layout_;
-  /// The quadrature weights, in the order of `sort_points`.
-  std::vector<double> weights_;
 };
 
 }  // namespace gpav::detail

@@ -45,7 +45,7 @@ class PackedSymmetric {
     }
     for (std::size_t row = rows % height; row < rows; row += height) {
       const Batch* band = matrix + symmetric_size(row);
-      Lookahead ahead = Lookahead::in_front_of(band, height * row + symmetric_size(height), columns * row);
+      Lookahead ahead = Lookahead::over(band, lookahead, height * row + symmetric_size(height), columns * row);
       for (std::size_t c = 0; c < end; c += rows) multiply_band(band, row, x + c, y + c, ahead);
     }
   }

@@ -141,7 +141,8 @@ class Layout {
         }
       }
       for (std::size_t thread = 0; thread < threads_; ++thread) {
-        std::erase_if(waiting[thread], [&](std::size_t batch) { return std::ranges::binary_search(phase[thread], batch); });
+        std::erase_if(waiting[thread],
+                      [&](std::size_t batch) { return std::ranges::binary_search(phase[thread], batch); });
       }
     }
   }
