@@ -75,4 +75,16 @@ TEST_CASE("Threads of one phase share no node, and every batch runs once") {
   }
 }
 
+TEST_CASE("The threads' shares of the nodes cover each node once") {
+  for (const std::size_t threads : {1U, 2U, 7U, 40U}) {
+    for (const std::size_t order : {2U, 3U, 4U}) {
+      INFO(threads << " threads, order " << order);
+      const Space<2> space(test::turned(test::wavy_box<2>(7), 3), test::order<2>(order), {.threads = threads});
+      Field visits = space.field();
+      space.grid()->for_nodes([&](std::size_t i) { detail::store(visits[0] + i, detail::load(visits[0] + i) + 1); });
+      CHECK(std::vector(visits[0], visits[0] + visits.stride()) == std::vector(visits.stride(), 1.0));
+    }
+  }
+}
+
 }  // namespace space_test
