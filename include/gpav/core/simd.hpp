@@ -123,6 +123,7 @@ struct Lookahead {
   }
 };
 
+/// For a kernel that fetches from several arrays.
 using Lookaheads = std::array<Lookahead, 3>;
 
 constexpr std::size_t ticks_of_add_lanes = 3 * lanes / 2;
