@@ -115,11 +115,8 @@ Integrals node_integrals(const StepContext<Dim>& step, const Helmholtz<Dim>& mat
 template <std::size_t Dim>
 double dissipation(const StepContext<Dim>& step) {
   std::vector<double>& per_batch = step.parts.per_batch;
-  step.grid.for_shares(per_batch.size(), [&](Range batches, Batch* work) {
-    for (std::size_t batch = batches.begin; batch < batches.end; ++batch) {
-      per_batch[batch] =
-          lane_sum(step.grid.kernels().stiffness_form(step.grid.batch(batch), step.parts.estimate, work));
-    }
+  step.grid.for_batches([&](std::size_t batch, Batch* work) {
+    per_batch[batch] = lane_sum(step.grid.kernels().stiffness_form(step.grid.batch(batch), step.parts.estimate, work));
   });
   return step.viscosity * std::accumulate(per_batch.begin(), per_batch.end(), 0.0);
 }

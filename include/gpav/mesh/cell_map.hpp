@@ -45,6 +45,15 @@ class CellMap {
   Sampler<Dim> sampler_;
 };
 
+/// Mesh generators place the nodes of straight edges to about eleven digits.
+template <std::size_t Dim>
+bool same_tangents(const Mat<Dim>& a, const Mat<Dim>& b) {
+  for (std::size_t r = 0; r < Dim; ++r) {
+    if (norm(a[r] - b[r]) > 1e-10 * norm(a[r])) return false;
+  }
+  return true;
+}
+
 /// The Jacobian over the product of the tangents' lengths, which lies in [-1, 1] whatever the unit of length.
 template <std::size_t Dim>
 double scaled_jacobian(Mat<Dim> tangents) {

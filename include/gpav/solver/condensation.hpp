@@ -79,14 +79,12 @@ class Condensation {
 
   /// Finds the inner values of `x` from the outer ones.
   void backward(ConstColumns rhs, Columns x) const {
-    grid_->for_shares(starts_.size(), [&](Range batches, Batch* work) {
-      for (std::size_t batch = batches.begin; batch < batches.end; ++batch) {
-        const CellBatch cells = grid_->batch(batch);
-        if (const std::optional<std::size_t> start = starts_[batch]) {
-          sweeps_.backward(cells, &inverses_[*start], rhs, x, work);
-        } else {
-          grid_->kernels().rectangles.backward(cells, basis_.modes(), shift_, rhs, x, work);
-        }
+    grid_->for_batches([&](std::size_t batch, Batch* work) {
+      const CellBatch cells = grid_->batch(batch);
+      if (const std::optional<std::size_t> start = starts_[batch]) {
+        sweeps_.backward(cells, &inverses_[*start], rhs, x, work);
+      } else {
+        grid_->kernels().rectangles.backward(cells, basis_.modes(), shift_, rhs, x, work);
       }
     });
   }

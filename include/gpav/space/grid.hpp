@@ -134,6 +134,17 @@ class Grid {
     return result;
   }
 
+  /// Calls `kernel(batch, work)` for every batch, on the thread that has it in `assemble`, but with no regard for
+  /// shared nodes.
+  template <std::invocable<std::size_t, Batch*> Kernel>
+  void for_batches(const Kernel& kernel) const {
+    in_parallel(layout_->threads(), [&](std::size_t part) {
+      for (const auto& phase : layout_->phases()) {
+        for (const std::size_t index : phase[part]) kernel(index, work_.data() + part * work_size_);
+      }
+    });
+  }
+
   /// Divides `count` independent items among the threads, and calls `work(range, scratch)` for each share.
   template <std::invocable<Range, Batch*> Work>
   void for_shares(std::size_t count, const Work& work) const {

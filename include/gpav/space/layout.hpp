@@ -12,6 +12,7 @@
 #include "gpav/core/communicator.hpp"
 #include "gpav/core/simd.hpp"
 #include "gpav/core/threads.hpp"
+#include "gpav/mesh/cell_map.hpp"
 #include "gpav/mesh/dissection.hpp"
 #include "gpav/space/node_keys.hpp"
 
@@ -41,6 +42,7 @@ class Layout {
     complete_partition();
     number_vertices();
     const std::size_t border_batches = batches_for(select_cells());
+    find_affine_batches();
     schedule({0, border_batches});
     border_phases_ = phases_.size();
     schedule({border_batches, batch_count()});
@@ -59,6 +61,8 @@ class Layout {
   /// The cells of other ranks that touch ours.
   [[nodiscard]] const std::vector<std::size_t>& foreign_cells() const { return foreign_; }
   [[nodiscard]] std::size_t batch_count() const { return batches_for(cells_.size()); }
+  /// Whether all cells of a batch are parallelograms or parallelepipeds.
+  [[nodiscard]] bool affine(std::size_t batch) const { return affine_[batch]; }
 
   [[nodiscard]] const std::vector<Phase>& phases() const { return phases_; }
   /// After this many phases, every node shared with another rank is complete.
@@ -116,15 +120,42 @@ class Layout {
     return cells_.size() - inner.size();
   }
 
+  void find_affine_batches() {
+    const CellMap<Dim> map(mesh_.geometry_order(), equispaced(mesh_.geometry_order()));
+    const auto is_affine = [&](std::size_t cell) {
+      const std::vector<Mat<Dim>> tangents = map.tangents(mesh_.cell_points(cell));
+      return std::ranges::all_of(tangents, [&](const Mat<Dim>& at) { return same_tangents<Dim>(tangents[0], at); });
+    };
+    for (std::size_t batch = 0; batch < batch_count(); ++batch) {
+      affine_.push_back(std::ranges::all_of(cells_of(batch), is_affine));
+    }
+  }
+
+  [[nodiscard]] std::span<const std::size_t> cells_of(std::size_t batch) const {
+    return std::span(cells_).subspan(batch * lanes, std::min(lanes, cells_.size() - batch * lanes));
+  }
+
+  /// Affine batches cost much less than others, so each thread gets its share of either kind, in rising order.
+  [[nodiscard]] Phase deal(Range batches) const {
+    Phase hands(threads_);
+    for (const bool kind : {false, true}) {
+      std::vector<std::size_t> alike;
+      for (std::size_t batch = batches.begin; batch < batches.end; ++batch) {
+        if (affine_[batch] == kind) alike.push_back(batch);
+      }
+      for (std::size_t thread = 0; thread < threads_; ++thread) {
+        const Range own = share(alike.size(), thread, threads_);
+        for (std::size_t k = own.begin; k < own.end; ++k) hands[thread].push_back(alike[k]);
+      }
+    }
+    for (std::vector<std::size_t>& hand : hands) std::ranges::sort(hand);
+    return hands;
+  }
+
   /// Threads take batches in turn, each from its own share, whose data then stay in its cache. A phase ends when one
   /// must leave the rest of its share for later, so that it is balanced.
   void schedule(Range batches) {
-    std::vector<std::vector<std::size_t>> waiting(threads_);
-    for (std::size_t thread = 0; thread < threads_; ++thread) {
-      const Range own = share(batches.size(), thread, threads_);
-      waiting[thread].resize(own.size());
-      std::iota(waiting[thread].begin(), waiting[thread].end(), batches.begin + own.begin);
-    }
+    Phase waiting = deal(batches);
     while (!std::ranges::all_of(waiting, &std::vector<std::size_t>::empty)) {
       Phase& phase = phases_.emplace_back(threads_);
       std::vector<std::size_t> holder(vertex_count_, elsewhere);
@@ -148,7 +179,7 @@ class Layout {
   }
 
   bool claim(std::size_t batch, std::size_t thread, std::vector<std::size_t>& holder) const {
-    const auto cells = std::span(cells_).subspan(batch * lanes, std::min(lanes, cells_.size() - batch * lanes));
+    const auto cells = cells_of(batch);
     for (const std::size_t cell : cells) {
       for (const Index vertex : vertices(cell)) {
         if (holder[vertex] != elsewhere && holder[vertex] != thread) return false;
@@ -170,6 +201,7 @@ class Layout {
   std::vector<std::size_t> cells_;
   std::vector<std::size_t> local_;
   std::vector<std::size_t> foreign_;
+  std::vector<bool> affine_;
   std::vector<Phase> phases_;
   std::size_t border_phases_ = 0;
 };

@@ -21,11 +21,7 @@ class Metrics {
     const std::vector<std::size_t>& cells = layout.cells();
     const CellMap<Dim> coarse(mesh.geometry_order(), equispaced(mesh.geometry_order()));
     for (std::size_t batch = 0; batch < layout.batch_count(); ++batch) {
-      bool affine = true;
-      for (std::size_t c = batch * lanes; affine && c < std::min(cells.size(), (batch + 1) * lanes); ++c) {
-        affine = is_constant(coarse.tangents(mesh.cell_points(cells[c])));
-      }
-      first_[batch + 1] = first_[batch] + (affine ? 1 : power(line_nodes.size(), Dim));
+      first_[batch + 1] = first_[batch] + (layout.affine(batch) ? 1 : power(line_nodes.size(), Dim));
     }
 
     stiffness_.assign(first_.back() * symmetric_size(Dim), Batch(0.0));
@@ -40,7 +36,7 @@ class Metrics {
           throw MeshError(text("cell ", cells[c], " is inverted or tangled near ", mesh.cell_centre(cells[c])));
         }
         // Affine cells that a mesh generator meant to be equal become so, and can then share a direct solver's factors.
-        if (!varying(c / lanes) && !is_near(here, last_shape)) last_shape = here;
+        if (!varying(c / lanes) && !same_tangents<Dim>(here, last_shape)) last_shape = here;
         set(at, c % lanes, varying(c / lanes) ? here : last_shape);
       }
     }
@@ -77,19 +73,6 @@ class Metrics {
   [[nodiscard]] bool varying(std::size_t batch) const { return first_[batch + 1] - first_[batch] > 1; }
   [[nodiscard]] std::size_t place(std::size_t cell, std::size_t q) const {
     return first_[cell / lanes] + (varying(cell / lanes) ? q : 0);
-  }
-
-  /// Mesh generators place the nodes of straight edges to about eleven digits.
-  static bool is_near(const Mat<Dim>& a, const Mat<Dim>& b) {
-    for (std::size_t r = 0; r < Dim; ++r) {
-      if (norm(a[r] - b[r]) > 1e-10 * norm(a[r])) return false;
-    }
-    return true;
-  }
-
-  static bool is_constant(const std::vector<Mat<Dim>>& tangents) {
-    return std::all_of(tangents.begin(), tangents.end(),
-                       [&](const Mat<Dim>& other) { return is_near(tangents[0], other); });
   }
 
   void set(std::size_t at, std::size_t lane, const Mat<Dim>& tangents) {
