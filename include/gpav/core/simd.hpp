@@ -86,8 +86,18 @@ inline double lane_max(Batch batch) { return *std::max_element(lanes_of(batch), 
 
 constexpr std::size_t batches_for(std::size_t count) { return (count + lanes - 1) / lanes; }
 
+constexpr std::size_t cache_line = 64;
+
 /// Asks for the cache line at `address` ahead of its use. GCC drops a call that it has not inlined.
 [[gnu::always_inline]] inline void prefetch(const void* address) { __builtin_prefetch(address); }
+
+/// Asks for the entries a little after one. The hardware does not foresee a table that is read once for each batch.
+template <class Entry>
+  requires std::is_object_v<Entry>
+[[gnu::always_inline]] inline void prefetch_beyond(const Entry& entry) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): it is never read.
+  prefetch(reinterpret_cast<const char*>(reinterpret_cast<std::uintptr_t>(&entry) + 2 * cache_line));
+}
 
 /// How many batches ahead of its use a factor is fetched, so that it is still in the first-level cache then.
 constexpr std::size_t lookahead = 8192 / sizeof(Batch);
@@ -100,12 +110,13 @@ struct Lookahead {
   std::uintptr_t next = 0;
   std::size_t bytes_per_tick = 0;
 
-  /// Covers `count` values in `ticks`, from `skip` values after `first` on.
+  /// Covers `count` values in `ticks`, from `skip` values after `first` on. One more line
+  /// allows for values that begin within a line.
   template <class T>
     requires std::is_object_v<T>
   static Lookahead over(const T* first, std::size_t skip, std::size_t count, std::size_t ticks) {
     return {reinterpret_cast<std::uintptr_t>(first) + skip * sizeof(T),
-            ticks == 0 ? 0 : (count * sizeof(T) + ticks - 1) / ticks};
+            ticks == 0 || count == 0 ? 0 : (count * sizeof(T) + cache_line + ticks - 1) / ticks};
   }
 
   /// Covers the `count` values after those from `first` on: the data of the next cells.
@@ -118,7 +129,7 @@ struct Lookahead {
   void advance(std::size_t ticks) {
     const std::size_t bytes = ticks * bytes_per_tick;
     // NOLINTNEXTLINE(performance-no-int-to-ptr): it is never read.
-    for (std::size_t byte = 0; byte < bytes; byte += 64) prefetch(reinterpret_cast<const char*>(next + byte));
+    for (std::size_t byte = 0; byte < bytes; byte += cache_line) prefetch(reinterpret_cast<const char*>(next + byte));
     next += bytes;
   }
 };

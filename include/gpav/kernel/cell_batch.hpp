@@ -84,10 +84,11 @@ struct Transfer {
   static void gather_outer(const CellBatch& cells, const double* field, Batch* values) {
     const Index* nodes = cells.nodes;
     const double* next = field + cells.next_outer;
+    prefetch(nodes + 2 * points * lanes - 1);
     for (std::size_t k = inner_points; k < points; ++k) {
-      if (k % places_in_a_line == 0) {
+      if ((k - inner_points) % places_in_a_line == 0) {
         prefetch(nodes + (points + k) * lanes);
-        prefetch(next + (k - inner_points) * lanes / 2);
+        prefetch(next + (k - inner_points + places_in_a_line) * lanes / 2);
       }
       values[order[k]] = gather_lanes(field, nodes + k * lanes);
     }
@@ -107,8 +108,10 @@ struct Transfer {
     } else if (how == Write::set) {
       for (std::size_t k = 0; k < inner_points; ++k) store(inner + k * lanes, value(order[k]));
     } else {
-      for (std::size_t k = 0; k < inner_points; ++k)
+      for (std::size_t k = 0; k < inner_points; ++k) {
+        prefetch(inner + (inner_points + k + 1) * lanes - 1);
         store(inner + k * lanes, load(inner + k * lanes) + value(order[k]));
+      }
     }
     scatter_outer(cells, value, field, ahead);
   }
@@ -118,7 +121,8 @@ struct Transfer {
     const Index* nodes = cells.nodes;
     const double* next = field + cells.next_outer;
     for (std::size_t k = inner_points; k < points; ++k) {
-      if (k % places_in_a_line == 0) prefetch(next + (k - inner_points) * lanes / 2);
+      if ((k - inner_points) % places_in_a_line == 0)
+        prefetch(next + (k - inner_points + places_in_a_line) * lanes / 2);
       add_lanes(field, nodes + k * lanes, value(order[k]));
       ahead.advance(ticks_of_add_lanes);
     }
@@ -126,7 +130,7 @@ struct Transfer {
 
  private:
   /// Of the table of nodes. About half of a batch's outer nodes are new, so they also fill a cache line of a field.
-  static constexpr std::size_t places_in_a_line = 64 / (lanes * sizeof(Index));
+  static constexpr std::size_t places_in_a_line = cache_line / (lanes * sizeof(Index));
 };
 
 }  // namespace gpav::detail

@@ -75,6 +75,7 @@ class Grid {
 
   [[nodiscard]] CellBatch batch(std::size_t index) const {
     const auto& [aligned, rest] = numbering_->first_reached[index];
+    prefetch_beyond(numbering_->first_reached[index]);
     CellBatch cells{.nodes = &numbering_->nodes[index * points() * lanes],
                     .full = aligned.size() > 0,
                     .first_inner = aligned.begin,

@@ -43,6 +43,7 @@ class Metrics {
   }
 
   void describe(std::size_t batch, CellBatch& cells) const {
+    prefetch_beyond(first_[batch]);
     cells.varying = varying(batch) ? 1 : 0;
     cells.stiffness = &stiffness_[first_[batch] * symmetric_size(Dim)];
     cells.cofactors = &cofactors_[first_[batch] * cofactor_size];

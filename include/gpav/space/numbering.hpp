@@ -9,6 +9,7 @@
 #include <set>
 #include <vector>
 
+#include "gpav/core/large_array.hpp"
 #include "gpav/kernel/cell_batch.hpp"
 #include "gpav/space/layout.hpp"
 #include "gpav/space/node_keys.hpp"
@@ -30,7 +31,7 @@ struct Numbering {
       : points(power(order + 1, Dim)),
         inner_points(power(order - 1, Dim)),
         owned(layout.cells().size() / lanes * lanes * inner_points),
-        nodes(layout.batch_count() * points * lanes),
+        nodes(layout.batch_count() * points * lanes, 0),
         first_reached(layout.batch_count()),
         point_at(points),
         place_of(points),
@@ -92,7 +93,7 @@ struct Numbering {
   std::size_t size = 0;
   std::size_t owned;
   /// By batch, then place, then lane.
-  std::vector<Index> nodes;
+  LargeArray<Index> nodes;
   /// For each batch, the owned nodes that no earlier batch touches: its aligned ones, and the rest.
   std::vector<std::array<Range, 2>> first_reached;
   /// The point at each place of `sort_points`, and the inverse.
