@@ -75,6 +75,25 @@ TEST_CASE("Threads of one phase share no node, and every batch runs once") {
   }
 }
 
+TEST_CASE("Threads get equal shares of the curved cells, wherever those lie") {
+  const auto bend_left_end = [](const Vec<2>& x) {
+    return Vec<2>{x[0], x[1] * (1 + std::pow(std::min(x[0] - 8, 0.0), 2) / 100)};
+  };
+  const Mesh<2> mesh = transformed(box_mesh<2>({.upper = {32, 8}, .cells = {32, 8}}), bend_left_end, 2);
+  const Space<2> space(mesh, test::order<2>(2), {.threads = 2});
+  std::array<std::size_t, 2> curved{};
+  for (const auto& phase : space.grid()->layout()->phases()) {
+    for (std::size_t thread = 0; thread < 2; ++thread) {
+      for (const std::size_t batch : phase[thread]) curved[thread] += space.grid()->batch(batch).varying;
+    }
+  }
+  CHECK(curved == std::array{32 / detail::lanes, 32 / detail::lanes});
+
+  std::vector<int> visits(space.grid()->layout()->batch_count());
+  space.grid()->for_batches([&](std::size_t batch, detail::Batch*) { ++visits[batch]; });
+  CHECK(visits == std::vector(visits.size(), 1));
+}
+
 TEST_CASE("The threads' shares of the nodes cover each node once") {
   for (const std::size_t threads : {1U, 2U, 7U, 40U}) {
     for (const std::size_t order : {2U, 3U, 4U}) {

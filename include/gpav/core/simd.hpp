@@ -110,8 +110,8 @@ struct Lookahead {
   std::uintptr_t next = 0;
   std::size_t bytes_per_tick = 0;
 
-  /// Covers `count` values in `ticks`, from `skip` values after `first` on. One more line
-  /// allows for values that begin within a line.
+  /// Covers `count` values in `ticks`, from `skip` values after `first` on, and one more cache line, since they
+  /// may begin within one.
   template <class T>
     requires std::is_object_v<T>
   static Lookahead over(const T* first, std::size_t skip, std::size_t count, std::size_t ticks) {
