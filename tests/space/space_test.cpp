@@ -86,12 +86,37 @@ TEST_CASE("Threads get equal shares of the curved cells, wherever those lie") {
     for (std::size_t thread = 0; thread < 2; ++thread) {
       for (const std::size_t batch : phase[thread]) curved[thread] += space.grid()->batch(batch).varying;
     }
+    CHECK(std::max(curved[0], curved[1]) <= std::min(curved[0], curved[1]) + 1);
   }
   CHECK(curved == std::array{32 / detail::lanes, 32 / detail::lanes});
 
   std::vector<int> visits(space.grid()->layout()->batch_count());
   space.grid()->for_batches([&](std::size_t batch, detail::Batch*) { ++visits[batch]; });
   CHECK(visits == std::vector(visits.size(), 1));
+}
+
+TEST_CASE("Scattered curved cells fill as few batches as they can, and each thread takes its batches in a row") {
+  const auto bend_every_fourth_column = [](const Vec<2>& x) {
+    const double within = std::fmod(x[0], 4);
+    return Vec<2>{x[0], x[1] + (within < 1 ? within * (1 - within) / 2 : 0)};
+  };
+  const Mesh<2> mesh = transformed(box_mesh<2>({.upper = {32, 8}, .cells = {32, 8}}), bend_every_fourth_column, 2);
+  for (const std::size_t threads : {1U, 2U, 5U}) {
+    INFO(threads << " threads");
+    const Space<2> space(mesh, test::order<2>(2), {.threads = threads});
+    std::vector<std::size_t> taken;
+    std::size_t curved = 0;
+    for (std::size_t thread = 0; thread < threads; ++thread) {
+      for (const auto& phase : space.grid()->layout()->phases()) {
+        taken.insert(taken.end(), phase[thread].begin(), phase[thread].end());
+      }
+    }
+    for (const std::size_t batch : taken) curved += space.grid()->batch(batch).varying;
+    CHECK(curved == 64 / detail::lanes);
+    CHECK(taken.size() == 256 / detail::lanes);
+    CHECK(std::ranges::is_sorted(taken));
+    CHECK(integral(space, space.interpolate([](const Vec<2>& x) { return x[0]; })) == Approx(32 * 8 * 16));
+  }
 }
 
 TEST_CASE("The threads' shares of the nodes cover each node once") {

@@ -40,6 +40,10 @@ class DirectSolver final : public LinearSolver<Dim> {
 
   [[nodiscard]] const auto& slip() const { return this->matrix().constraints().slip(); }
 
+  [[nodiscard]] std::size_t cell_at(std::size_t position) const {
+    return grid().layout()->local_cell(grid().layout()->dissection().order[position]);
+  }
+
   /// Of the cells' outer nodes. Slip nodes couple the components, so they are kept out of the factors that the
   /// components share.
   [[nodiscard]] detail::CellPattern pattern() const {
@@ -48,8 +52,8 @@ class DirectSolver final : public LinearSolver<Dim> {
     }
     const auto outer = std::span(grid().numbering().point_at).subspan(grid().numbering().inner_points);
     detail::CellPattern result{outer.size(), {}, std::vector(grid().size(), detail::Fate::eliminated)};
-    for (std::size_t cell = 0; cell < grid().cell_count(); ++cell) {
-      for (const std::size_t q : outer) result.nodes.push_back(grid().node(cell, q));
+    for (std::size_t position = 0; position < grid().cell_count(); ++position) {
+      for (const std::size_t q : outer) result.nodes.push_back(grid().node(cell_at(position), q));
     }
     for (const detail::Index node : this->matrix().constraints().fixed()) result.fates[node] = detail::Fate::fixed;
     for (const auto& node : slip()) result.fates[node.node] = detail::Fate::kept;
@@ -63,8 +67,9 @@ class DirectSolver final : public LinearSolver<Dim> {
       diagonal_[vertex] = 1 / this->matrix().inverse_diagonal()[vertex];
     }
     cells_.set_shift(this->matrix().coefficients().shift);
-    factors_.factor([&](std::size_t cell, std::size_t worker) { return cells_.condense(cell, worker); },
-                    diagonal_.data());
+    factors_.factor(
+        [&](std::size_t position, std::size_t worker) { return cells_.condense(cell_at(position), worker); },
+        diagonal_.data());
 
     const std::size_t size = directions_.size();
     for (std::size_t j = 0; j < size; ++j) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <functional>
 #include <limits>
 #include <memory>
 #include <numeric>
@@ -15,6 +16,7 @@
 #include "gpav/mesh/cell_map.hpp"
 #include "gpav/mesh/dissection.hpp"
 #include "gpav/space/node_keys.hpp"
+#include "gpav/space/phases.hpp"
 
 namespace gpav::detail {
 
@@ -27,9 +29,6 @@ class Layout {
   static constexpr std::size_t elsewhere = std::numeric_limits<std::size_t>::max();
   static constexpr std::size_t max_threads = 256;
 
-  /// For each thread, batches that share no node with those of another thread.
-  using Phase = std::vector<std::vector<std::size_t>>;
-
   Layout(const Mesh<Dim>& mesh, const Parallel& parallel)
       : mesh_(mesh),
         communicator_(parallel.communicator ? parallel.communicator : std::make_shared<const Communicator>()),
@@ -41,11 +40,15 @@ class Layout {
     }
     complete_partition();
     number_vertices();
-    const std::size_t border_batches = batches_for(select_cells());
-    find_affine_batches();
+    const std::size_t border_cells = select_cells();
+    find_affine_batches(border_cells);
+    const std::size_t border_batches = batches_for(border_cells);
     schedule({0, border_batches});
     border_phases_ = phases_.size();
     schedule({border_batches, batch_count()});
+    line_up_batches();
+    local_.assign(mesh_.cell_count(), elsewhere);
+    for (std::size_t i = 0; i < cells_.size(); ++i) local_[cells_[i]] = i;
   }
 
   [[nodiscard]] const Mesh<Dim>& mesh() const { return mesh_; }
@@ -115,19 +118,22 @@ class Layout {
       if (!is_ours(cell) && touches(cell, ours)) foreign_.push_back(cell);
     }
     cells_.insert(cells_.end(), inner.begin(), inner.end());
-    local_.assign(mesh_.cell_count(), elsewhere);
-    for (std::size_t i = 0; i < cells_.size(); ++i) local_[cells_[i]] = i;
     return cells_.size() - inner.size();
   }
 
-  void find_affine_batches() {
+  /// Puts like cells together after the border, since one cell that is not affine makes its whole batch dear.
+  void find_affine_batches(std::size_t border_cells) {
     const CellMap<Dim> map(mesh_.geometry_order(), equispaced(mesh_.geometry_order()));
     const auto is_affine = [&](std::size_t cell) {
       const std::vector<Mat<Dim>> tangents = map.tangents(mesh_.cell_points(cell));
       return std::ranges::all_of(tangents, [&](const Mat<Dim>& at) { return same_tangents<Dim>(tangents[0], at); });
     };
+    std::vector<bool> marks(mesh_.cell_count());
+    for (const std::size_t cell : cells_) marks[cell] = is_affine(cell);
+    const auto marked = [&](std::size_t cell) -> bool { return marks[cell]; };
+    std::ranges::stable_partition(std::span(cells_).subspan(border_cells), std::not_fn(marked));
     for (std::size_t batch = 0; batch < batch_count(); ++batch) {
-      affine_.push_back(std::ranges::all_of(cells_of(batch), is_affine));
+      affine_.push_back(std::ranges::all_of(cells_of(batch), marked));
     }
   }
 
@@ -135,60 +141,36 @@ class Layout {
     return std::span(cells_).subspan(batch * lanes, std::min(lanes, cells_.size() - batch * lanes));
   }
 
-  /// Affine batches cost much less than others, so each thread gets its share of either kind, in rising order.
-  [[nodiscard]] Phase deal(Range batches) const {
-    Phase hands(threads_);
-    for (const bool kind : {false, true}) {
-      std::vector<std::size_t> alike;
-      for (std::size_t batch = batches.begin; batch < batches.end; ++batch) {
-        if (affine_[batch] == kind) alike.push_back(batch);
-      }
-      for (std::size_t thread = 0; thread < threads_; ++thread) {
-        const Range own = share(alike.size(), thread, threads_);
-        for (std::size_t k = own.begin; k < own.end; ++k) hands[thread].push_back(alike[k]);
-      }
+  void schedule(Range batches) {
+    std::vector<PhasePlanner::Item> items;
+    for (std::size_t batch = batches.begin; batch < batches.end; ++batch) {
+      std::vector<Index> all;
+      for (const std::size_t cell : cells_of(batch))
+        all.insert(all.end(), vertices(cell).begin(), vertices(cell).end());
+      items.push_back({batch, affine_[batch], std::move(all)});
     }
-    for (std::vector<std::size_t>& hand : hands) std::ranges::sort(hand);
-    return hands;
+    const PhasePlanner planner(items, vertex_count_, threads_);
+    phases_.insert(phases_.end(), planner.result().begin(), planner.result().end());
   }
 
-  /// Threads take batches in turn, each from its own share, whose data then stay in its cache. A phase ends when one
-  /// must leave the rest of its share for later, so that it is balanced.
-  void schedule(Range batches) {
-    Phase waiting = deal(batches);
-    while (!std::ranges::all_of(waiting, &std::vector<std::size_t>::empty)) {
-      Phase& phase = phases_.emplace_back(threads_);
-      std::vector<std::size_t> holder(vertex_count_, elsewhere);
-      std::vector<std::size_t> next(threads_);
-      for (bool all_busy = true, any_busy = true; all_busy && std::exchange(any_busy, false);) {
-        for (std::size_t thread = 0; thread < threads_; ++thread) {
-          const std::vector<std::size_t>& own = waiting[thread];
-          if (phase[thread].size() == own.size()) continue;
-          while (next[thread] < own.size() && !claim(own[next[thread]], thread, holder)) ++next[thread];
-          const bool busy = next[thread] < own.size();
-          if (busy) phase[thread].push_back(own[next[thread]++]);
-          all_busy = all_busy && busy;
-          any_busy = any_busy || busy;
+  /// Renumbers the batches in the order in which each thread takes them, since a kernel fetches the data of the next
+  /// batch ahead. One with empty lanes stays last.
+  void line_up_batches() {
+    std::vector<std::size_t> cells = cells_;
+    std::vector<bool> affine = affine_;
+    std::size_t next = 0;
+    for (std::size_t thread = 0; thread < threads_; ++thread) {
+      for (Phase& phase : phases_) {
+        for (std::size_t& batch : phase[thread]) {
+          if (cells_of(batch).size() < lanes) continue;
+          std::ranges::copy(cells_of(batch), &cells[next * lanes]);
+          affine[next] = affine_[batch];
+          batch = next++;
         }
       }
-      for (std::size_t thread = 0; thread < threads_; ++thread) {
-        std::erase_if(waiting[thread],
-                      [&](std::size_t batch) { return std::ranges::binary_search(phase[thread], batch); });
-      }
     }
-  }
-
-  bool claim(std::size_t batch, std::size_t thread, std::vector<std::size_t>& holder) const {
-    const auto cells = cells_of(batch);
-    for (const std::size_t cell : cells) {
-      for (const Index vertex : vertices(cell)) {
-        if (holder[vertex] != elsewhere && holder[vertex] != thread) return false;
-      }
-    }
-    for (const std::size_t cell : cells) {
-      for (const Index vertex : vertices(cell)) holder[vertex] = thread;
-    }
-    return true;
+    cells_ = std::move(cells);
+    affine_ = std::move(affine);
   }
 
   Mesh<Dim> mesh_;
