@@ -120,6 +120,18 @@ TEST_CASE("Results repeat exactly for a thread count, and agree between counts")
   CHECK(norm(run(1).force("y_min") - run(2).force("y_min")) < 1e-10);
 }
 
+TEST_CASE("Boundaries that are long enough for threads to share keep Poiseuille flow exact") {
+  Problem<2> problem = channel_problem(0.5);
+  problem.set_initial_velocity(test::parabola);
+  // 1255 points at the outlet and 1037 fixed nodes, neither of which divides by three.
+  const Mesh<2> mesh = box_mesh<2>({.upper = {0.016, 1}, .cells = {4, 251}});
+  // The usual smoothing would leave some of H in the slow outflow beside the walls.
+  AnyStepper<2> stepper(mesh, test::order<2>(4), problem, {.time_step = 1e-6, .parallel = {.threads = 3}},
+                        BasicH{.delta = 1e-6});
+  test::take_steps(stepper, 3);
+  CHECK(test::largest_difference(stepper.velocity_field(), stepper.space().interpolate(test::parabola)) < 1e-9);
+}
+
 TEST_CASE("Bad input is refused by name") {
   const double nan = std::nan("");
   CHECK_THROWS_WITH(Problem<2>({.viscosity = 0}), contains("viscosity must be positive"));

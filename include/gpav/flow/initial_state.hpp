@@ -65,7 +65,7 @@ void project(const StepContext<Dim>& step, LinearSolver<Dim>& pressure, const He
   Splitting<Dim>& parts = step.parts;
   parts.pressure_rhs.set_zero();
   parts.pressure.set_zero();
-  subtract_fluxes(step, 1.0, [&](Index node) { return vec_at<Dim>(velocity, node); });
+  subtract_fluxes(step, 1.0, [&](std::size_t, Index node) { return vec_at<Dim>(velocity, node); });
   step.grid.assemble(parts.pressure_rhs, [&](std::size_t batch, Batch* work) {
     step.space.kernels().weak_divergence(step.grid.batch(batch), velocity, parts.pressure_rhs[0], work);
   });

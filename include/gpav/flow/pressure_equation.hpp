@@ -49,16 +49,31 @@ void extrapolate(const StepContext<Dim>& step) {
   });
 }
 
-/// Subtracts the integrals of `moving` n . w q over the moving boundaries and of n . `at_opening`(node) q over the
-/// open ones.
-template <std::size_t Dim, std::invocable<Index> AtOpening>
+/// Sets hat(u) at the points of the open boundaries, where both equations need it.
+template <std::size_t Dim>
+void sample_hat(const StepContext<Dim>& step) {
+  const Faces<Dim>& faces = step.grid.faces();
+  const LevelSum hat = step.levels.sum(step.stencil.hat);
+  for (std::size_t b = 0; b < step.forcing.boundary_count(); ++b) {
+    if (step.forcing.kind(b) != BoundaryKind::open) continue;
+    step.grid.for_list(faces.range(b).size(), [&, first = faces.range(b).begin](Range part) {
+      for (std::size_t k = first + part.begin; k < first + part.end; ++k) {
+        step.parts.hat[k] = hat.at<Dim>(faces.points()[k].node);
+      }
+    });
+  }
+}
+
+/// Subtracts the integrals of `moving` n . w q over the moving boundaries and of n . `at_opening`(k, node) q over the
+/// open ones, where k is the face point.
+template <std::size_t Dim, std::invocable<std::size_t, Index> AtOpening>
 void subtract_fluxes(const StepContext<Dim>& step, double moving, const AtOpening& at_opening) {
   double* rhs = step.parts.pressure_rhs[0];
   step.forcing.for_points(BoundaryKind::velocity, [&](std::size_t, const FacePoint<Dim>& point) {
     rhs[point.node] -= point.area * moving * dot(point.normal, vec_at<Dim>(step.forcing.velocity(), point.node));
   });
-  step.forcing.for_points(BoundaryKind::open, [&](std::size_t, const FacePoint<Dim>& point) {
-    rhs[point.node] -= point.area * dot(point.normal, at_opening(point.node));
+  step.forcing.for_points(BoundaryKind::open, [&](std::size_t k, const FacePoint<Dim>& point) {
+    rhs[point.node] -= point.area * dot(point.normal, at_opening(k, point.node));
   });
 }
 
@@ -112,12 +127,12 @@ void form_pressure_equation(const StepContext<Dim>& step, const Helmholtz<Dim>& 
   const double time_step = step.stencil.time_step;
   grid.in_one_team([&] {
     extrapolate(step);
+    sample_hat(step);
     face_gradients<Dim>(step.space, parts.estimate, {0, parts.gradients.size()}, parts.gradients);
     add_rotational_term(step);
   });
-  subtract_fluxes(step, step.stencil.gamma0 / time_step, [&, hat = step.levels.sum(step.stencil.hat)](Index node) {
-    return hat.template at<Dim>(node) / time_step;
-  });
+  subtract_fluxes(step, step.stencil.gamma0 / time_step,
+                  [&](std::size_t k, Index) { return parts.hat[k] / time_step; });
   add_opening_pressures(step, matrix);
 
   const ConvectionTarget target{dealias, parts.pressure_rhs[parts.second],

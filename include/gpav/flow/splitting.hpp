@@ -24,6 +24,7 @@ struct Splitting {
         velocity_rhs(space.field(parts * Dim)),
         velocity(space.field(parts * Dim)),
         gradients(space.grid()->faces().points().size()),
+        hat(gradients.size()),
         backflow(gradients.size()),
         face_values(gradients.size()),
         per_batch(space.grid()->layout()->batch_count()) {}
@@ -37,8 +38,9 @@ struct Splitting {
   Field pressure;
   Field velocity_rhs;
   Field velocity;
-  /// At the face points: a velocity gradient, H(n, u*), and scratch.
+  /// At the face points: a velocity gradient, hat(u), H(n, u*), and scratch.
   std::vector<Mat<Dim>> gradients;
+  std::vector<Vec<Dim>> hat;
   std::vector<Vec<Dim>> backflow;
   std::vector<double> face_values;
   /// A result of each batch, so that threads share no total.

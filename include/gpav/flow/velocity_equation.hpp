@@ -28,7 +28,9 @@ Helmholtz<Dim> velocity_matrix(const Space<Dim>& space, const Forcing<Dim>& forc
 /// Gives the Dirichlet nodes of one velocity their values.
 template <std::size_t Dim>
 void impose_boundary_velocity(const Forcing<Dim>& forcing, const Helmholtz<Dim>& matrix, Columns velocity) {
-  for (const Index node : matrix.constraints().fixed()) set_at(velocity, node, vec_at<Dim>(forcing.velocity(), node));
+  const ConstColumns given = forcing.velocity();
+  matrix.constraints().for_fixed(Dim,
+                                 [=](std::size_t c, std::size_t, Index node) { velocity[c][node] = given[c][node]; });
 }
 
 /// Adds the terms of p1 and p2 and of the open boundaries to the right-hand sides of u1 and u2, and sets u1 = w.
@@ -36,13 +38,11 @@ template <std::size_t Dim>
 void complete_velocity_equation(const StepContext<Dim>& step, const Helmholtz<Dim>& matrix) {
   Splitting<Dim>& parts = step.parts;
   const auto rhs = [&](std::size_t part) { return parts.velocity_rhs.slice(part * Dim, Dim); };
-  const LevelSum hat = step.levels.sum(step.stencil.hat);
   const double inertia = step.viscosity * step.scales.d0 / step.stencil.time_step;
   step.forcing.for_points(BoundaryKind::open, [&](std::size_t k, const FacePoint<Dim>& point) {
     const double weight = point.area / step.viscosity;
-    add_at(
-        rhs(0), point.node,
-        weight * (inertia * hat.at<Dim>(point.node) + step.forcing.traction(k) - step.forcing.head(k) * point.normal));
+    add_at(rhs(0), point.node,
+           weight * (inertia * parts.hat[k] + step.forcing.traction(k) - step.forcing.head(k) * point.normal));
     add_at(rhs(parts.second), point.node, weight * parts.backflow[k]);
     for (std::size_t part = 0; part <= parts.second; ++part) {
       add_at(rhs(part), point.node, weight * parts.pressure[part][point.node] * point.normal);

@@ -37,7 +37,8 @@ struct SlipNode {
 template <std::size_t Dim>
 class Constraints {
  public:
-  Constraints(const Grid<Dim>& grid, const std::vector<Role>& roles) {
+  /// The grid must outlive this.
+  Constraints(const Grid<Dim>& grid, const std::vector<Role>& roles) : grid_(&grid) {
     const Field area = surface_mass(grid, [&](std::size_t boundary) { return roles[boundary] == Role::fixed; });
     for (Index node = 0; node < grid.size(); ++node) {
       if (area[0][node] > 0) fixed_.push_back(node);
@@ -62,11 +63,19 @@ class Constraints {
   [[nodiscard]] const std::vector<Index>& fixed() const { return fixed_; }
   [[nodiscard]] const std::vector<SlipNode<Dim>>& slip() const { return slip_; }
 
+  /// Calls `work(column, k, node)` for each fixed node, the k-th, in each of `columns`, on any thread.
+  template <std::invocable<std::size_t, std::size_t, Index> Work>
+  void for_fixed(std::size_t columns, const Work& work) const {
+    grid_->for_list(fixed_.size(), [&](Range part) {
+      for (std::size_t c = 0; c < columns; ++c) {
+        for (std::size_t k = part.begin; k < part.end; ++k) work(c, k, fixed_[k]);
+      }
+    });
+  }
+
   /// Removes what the constraints forbid. With slip nodes, every Dim columns are one vector.
   void project(Columns field) const {
-    for (std::size_t c = 0; c < field.count; ++c) {
-      for (const Index node : fixed_) field[c][node] = 0;
-    }
+    for_fixed(field.count, [field](std::size_t c, std::size_t, Index node) { field[c][node] = 0; });
     for (std::size_t c = 0; c + Dim <= field.count; c += Dim) {
       for (const SlipNode<Dim>& slip : slip_) {
         const Vec<Dim> value = vec_at<Dim>(field.slice(c, Dim), slip.node);
@@ -114,6 +123,7 @@ class Constraints {
     return slip;
   }
 
+  const Grid<Dim>* grid_;
   std::vector<Index> fixed_;
   std::vector<SlipNode<Dim>> slip_;
 };

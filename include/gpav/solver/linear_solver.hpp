@@ -4,6 +4,7 @@
 #include <concepts>
 #include <cstddef>
 #include <memory>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -103,18 +104,20 @@ class LinearSolver {
 
   template <std::invocable<std::size_t, detail::Index, double&> Work>
   void for_fixed(const Work& work) {
-    double* saved = saved_.data();
-    for (std::size_t c = 0; c < shape_.columns(); ++c) {
-      for (const detail::Index node : matrix_.constraints().fixed()) work(c, node, *saved++);
-    }
+    matrix_.constraints().for_fixed(
+        shape_.columns(), [&](std::size_t c, std::size_t k, detail::Index node) { work(c, node, saved_column(c)[k]); });
+  }
+
+  [[nodiscard]] std::span<double> saved_column(std::size_t column) {
+    const std::size_t count = matrix_.constraints().fixed().size();
+    return std::span(saved_).subspan(column * count, count);
   }
 
   /// Moves the Dirichlet values to the right-hand side. A column in which they are all zero is not read.
   void lift(Columns rhs, Columns x) {
     for_fixed([&](std::size_t c, detail::Index node, double& saved) { saved = x[c][node]; });
     for (std::size_t c = 0; c < x.count; ++c) {
-      const auto is_set = [column = x[c]](detail::Index node) { return column[node] != 0; };
-      if (std::ranges::any_of(matrix_.constraints().fixed(), is_set)) grid().set_zero(x.slice(c, 1));
+      if (std::ranges::any_of(saved_column(c), [](double value) { return value != 0; })) grid().set_zero(x.slice(c, 1));
     }
     for_fixed([&](std::size_t c, detail::Index node, double saved) { x[c][node] = -saved; });
     if (!saved_.empty() || grid().communicator().size() > 1) matrix_.add_boundary_product(x, rhs);

@@ -154,6 +154,14 @@ class Grid {
                 [&](std::size_t part) { work(share(count, part, threads), work_.data() + part * work_size_); });
   }
 
+  /// Calls `work(range)` for shares of `count` independent items that each touch a node or two. A short list stays
+  /// with the caller, since handing it out would take longer.
+  template <std::invocable<Range> Work>
+  void for_list(std::size_t count, const Work& work) const {
+    if (count < shortest_shared_list) return work(Range{0, count});
+    for_shares(count, [&](Range part, Batch*) { work(part); });
+  }
+
   /// Calls `work(i)` for i = 0, lanes, 2 lanes, ... over all nodes and the padding.
   template <std::invocable<std::size_t> Work>
   void for_nodes(const Work& work) const {
@@ -215,6 +223,7 @@ class Grid {
 
  private:
   static constexpr std::size_t max_totals = 40;
+  static constexpr std::size_t shortest_shared_list = 1024;
 
   /// `work` comes by value: vector stores may alias anything, and would force a shared closure to be read again.
   template <std::size_t Count, std::invocable<std::size_t, std::array<Batch, Count>&> Work>
