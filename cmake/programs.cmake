@@ -25,7 +25,8 @@ add_library(gpav_common INTERFACE)
 target_link_libraries(gpav_common INTERFACE gpav::gpav Threads::Threads $<TARGET_NAME_IF_EXISTS:gpav::mpi>
                                             $<TARGET_NAME_IF_EXISTS:gpav::hypre>)
 
-add_library(gpav_instances STATIC EXCLUDE_FROM_ALL cmake/prebuilt/instances_2d.cpp cmake/prebuilt/instances_3d.cpp)
+add_library(gpav_instances STATIC EXCLUDE_FROM_ALL cmake/prebuilt/instances_2d.cpp cmake/prebuilt/instances_3d.cpp
+                                                   cmake/prebuilt/kernels_2d.cpp cmake/prebuilt/kernels_3d.cpp)
 target_link_libraries(gpav_instances PUBLIC gpav_common)
 
 # CMake precompiles a header only for a target that has a source.

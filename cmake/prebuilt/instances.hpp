@@ -1,7 +1,7 @@
 #pragma once
 
-// The parts of gpav that depend on the dimension alone. This project's programs include this header first and link
-// instances_2d.cpp and instances_3d.cpp, so that each compiles only the kernels of its own orders.
+// The parts of gpav that most of this project's programs need. They include this header first and link the units beside
+// it, so that each compiles only the kernels of its rarer orders.
 
 #include "gpav/flow/any_stepper.hpp"
 
@@ -15,7 +15,20 @@
   KEYWORD class gpav::CgSolver<DIM, gpav::Jacobi>;    \
   KEYWORD class gpav::CgSolver<DIM, gpav::Multigrid>; \
   KEYWORD struct gpav::detail::Scheme<DIM>;
+
+#define GPAV_ORDER(KEYWORD, DIM, ORDER)                                                    \
+  KEYWORD const gpav::detail::ScalarKernels<DIM> gpav::detail::scalar_kernels<DIM, ORDER>; \
+  KEYWORD const gpav::detail::Kernels<DIM> gpav::detail::kernels<DIM, ORDER>;
+
+#define GPAV_LOW_ORDERS(KEYWORD, DIM) \
+  GPAV_ORDER(KEYWORD, DIM, 2)         \
+  GPAV_ORDER(KEYWORD, DIM, 3)         \
+  GPAV_ORDER(KEYWORD, DIM, 4)         \
+  GPAV_ORDER(KEYWORD, DIM, 6)
 // NOLINTEND(bugprone-macro-parentheses)
 
 GPAV_INSTANCES(extern template, 2)
 GPAV_INSTANCES(extern template, 3)
+GPAV_LOW_ORDERS(extern template, 2)
+GPAV_LOW_ORDERS(extern template, 3)
+GPAV_ORDER(extern template, 2, 8)

@@ -29,7 +29,7 @@ if(NOT order_sources)
   message(FATAL_ERROR "GPAV_ORDERS_2D and GPAV_ORDERS_3D are both empty")
 endif()
 add_library(gpav_command_orders OBJECT ${order_sources})
-target_link_libraries(gpav_command_orders PRIVATE gpav_common)
+gpav_use_prebuilt(gpav_command_orders)
 
 # What uses the solver, as one unit that instantiates its templates once.
 file(GLOB flow_sources CONFIGURE_DEPENDS flow/*.cpp)

@@ -1,0 +1,3 @@
+#include "instances.hpp"
+
+GPAV_LOW_ORDERS(template, 3)
