@@ -13,6 +13,8 @@ namespace gpav::detail {
 template <std::size_t Dim>
 class CellSweeps {
  public:
+  using Inverse = PackedSymmetric::Matrix;
+
   /// The grid must outlive this.
   explicit CellSweeps(const Grid<Dim>& grid)
       : grid_(&grid),
@@ -24,14 +26,14 @@ class CellSweeps {
   [[nodiscard]] const PackedSymmetric& layout() const { return layout_; }
 
   /// Subtracts B' inv(A) times the inner values from the outer ones.
-  void forward(const CellBatch& cells, const Batch* inverse, Columns rhs, Batch* work) const {
+  void forward(const CellBatch& cells, Inverse inverse, Columns rhs, Batch* work) const {
     for (std::size_t c = 0; c < rhs.count; c += group_) {
       forward_group(cells, inverse, rhs.slice(c, std::min(group_, rhs.count - c)), work);
     }
   }
 
   /// The inner values are inv(A) times their right-hand side less B times the outer values.
-  void backward(const CellBatch& cells, const Batch* inverse, ConstColumns rhs, Columns x, Batch* work) const {
+  void backward(const CellBatch& cells, Inverse inverse, ConstColumns rhs, Columns x, Batch* work) const {
     for (std::size_t c = 0; c < x.count; c += group_) {
       const std::size_t count = std::min(group_, x.count - c);
       backward_group(cells, inverse, rhs.slice(c, count), x.slice(c, count), work);
@@ -39,7 +41,7 @@ class CellSweeps {
   }
 
  private:
-  void forward_group(CellBatch cells, const Batch* inverse, Columns rhs, Batch* work) const {
+  void forward_group(CellBatch cells, Inverse inverse, Columns rhs, Batch* work) const {
     Batch* solved = work + rhs.count * inner_;
     read_inner(cells, rhs, work);
     layout_.multiply(inverse, rhs.count, work, solved);
@@ -49,7 +51,7 @@ class CellSweeps {
     }
   }
 
-  void backward_group(CellBatch cells, const Batch* inverse, ConstColumns rhs, Columns x, Batch* work) const {
+  void backward_group(CellBatch cells, Inverse inverse, ConstColumns rhs, Columns x, Batch* work) const {
     Batch* solved = work + x.count * inner_;
     read_inner(cells, rhs, work);
     for (std::size_t c = 0; c < x.count; ++c) {

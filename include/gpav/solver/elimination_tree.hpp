@@ -50,11 +50,11 @@ struct Front {
     }
   }
 
-  /// In batches.
-  [[nodiscard]] std::size_t factor_size() const {
-    std::size_t entries = 0;
-    for_strips([&](std::size_t, std::size_t width, std::size_t blocks) { entries += width * blocks; });
-    return entries;
+  /// Of all its strips.
+  [[nodiscard]] std::size_t block_count() const {
+    std::size_t count = 0;
+    for_strips([&](std::size_t, std::size_t, std::size_t blocks) { count += blocks; });
+    return count;
   }
 };
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "gpav/core/large_array.hpp"
@@ -18,62 +19,88 @@ namespace gpav::detail {
 /// nodes falls below round-off, and such blocks are left out.
 class FactorStore {
  public:
-  FactorStore(std::size_t fronts, std::size_t entries)
-      : entries_(entries + 2 * margin), blocks_(entries + 1), known_(2 * fronts + 1) {}
+  /// Has room for the tree's `fronts`.
+  FactorStore(const EliminationTree& tree, std::span<const std::size_t> fronts)
+      : strip_(tree.largest_front + lanes), known_(2 * fronts.size() + 1) {
+    std::size_t total = 0;
+    std::size_t largest = 0;
+    for (const std::size_t index : fronts) {
+      total += tree.fronts[index].block_count();
+      largest = std::max(largest, tree.fronts[index].block_count());
+    }
+    const std::size_t wanted = std::max(HugePageAllocator<Batch>::page / (lanes * sizeof(Batch)), 4 * largest);
+    shelf_ = (std::min(total, wanted) + Streams::count - 1) / Streams::count * Streams::count;
+    const std::size_t shelves = total <= shelf_ ? 1 : total / (shelf_ - largest) + 1;
+    entries_.resize(shelves * shelf_ * lanes);
+    blocks_.resize(total + 1);
+  }
 
   void clear() {
-    used_ = margin;
+    shelves_used_ = 0;
+    room_ = 0;
     listed_ = 0;
     std::fill(known_.begin(), known_.end(), Known{});
   }
 
   /// Takes a front's rows of the Cholesky factor, and returns where its strips are.
   Strips add(const Front& front, const double* panel, double negligible) {
-    const StripCursor begin{entries_.data() + used_, blocks_.data() + listed_};
-    Batch* entry = entries_.data() + used_;
+    if (front.block_count() > room_) open_shelf();
+    Streams entries = free_;
     Index* list = blocks_.data() + listed_;
+    const StripCursor begin{entries, list};
     const std::size_t own = front.own.size();
     const auto matters = [negligible](Batch values) { return !xsimd::all(xsimd::abs(values) < Batch(negligible)); };
+    Batch checksum(0.0);
+    double weight = 0;
     front.for_strips([&](std::size_t first, std::size_t width, std::size_t blocks) {
-      invert_strip(panel + first * own + first, own, width, front.size() - first, entry);
-      const Batch* from = entry;
+      invert_strip(panel + first * own + first, own, width, front.size() - first, strip_.data());
+      const Batch* from = strip_.data();
       for (Index block = 0; block < blocks; ++block, from += width) {
         if (block > 0 && std::none_of(from, from + width, matters)) continue;
-        for (std::size_t i = 0; i < width; ++i) *entry++ = from[i];
+        Batch* to = entries.next(width);
+        for (std::size_t i = 0; i < width; ++i) {
+          to[i] = from[i];
+          checksum += xsimd::abs(from[i]) * ++weight;
+        }
         *list++ = block;
       }
     });
     *list = 0;
-    const Strips strips{begin, {entry, list}};
+    const Strips strips{begin, {entries, list}};
     if (own == 0) return strips;
 
-    const Known candidate{&front, strips, fingerprint(begin.entries, entry)};
+    const Known candidate{&front, strips, fingerprint(lane_sum(checksum), *lanes_of(*free_.heads[0]))};
     std::size_t slot = candidate.fingerprint % known_.size();
     for (; known_[slot].front != nullptr; slot = (slot + 1) % known_.size()) {
       if (same(known_[slot], candidate)) return known_[slot].strips;
     }
     known_[slot] = candidate;
-    used_ += static_cast<std::size_t>(entry - begin.entries);
-    listed_ += static_cast<std::size_t>(list - begin.blocks);
+    free_ = entries;
+    const auto added = static_cast<std::size_t>(list - begin.blocks);
+    room_ -= added;
+    listed_ += added;
     return strips;
   }
 
  private:
-  static constexpr std::size_t margin = lookahead + lanes;
-
   struct Known {
     const Front* front = nullptr;
     Strips strips;
     std::uint64_t fingerprint = 0;
   };
 
+  /// A shelf holds a part of each stream. Streams as long as the store would each take a huge page, however few fronts
+  /// are stored.
+  void open_shelf() {
+    Batch* first = entries_.data() + shelves_used_++ * shelf_ * lanes;
+    for (std::size_t k = 0; k < Streams::count; ++k) free_.heads[k] = first + k * shelf_ / Streams::count * lanes;
+    room_ = shelf_;
+  }
+
   /// Ignores the last digits. Equal factors that round apart merely stay unshared.
-  static std::uint64_t fingerprint(const Batch* begin, const Batch* end) {
-    Batch sum(0.0);
-    for (const Batch* entry = begin; entry != end; ++entry)
-      sum += xsimd::abs(*entry) * static_cast<double>(end - entry);
+  static std::uint64_t fingerprint(double checksum, double first_entry) {
     const auto rounded = [](double value) { return std::bit_cast<std::uint64_t>(value) >> 22U; };
-    return (rounded(lane_sum(sum)) + rounded(*lanes_of(*begin))) * 0x9E3779B97F4A7C15ULL;
+    return (rounded(checksum) + rounded(first_entry)) * 0x9E3779B97F4A7C15ULL;
   }
 
   /// To round-off: of the diagonal in the inverse, and of 1 in the coupling, which has no unit.
@@ -85,12 +112,14 @@ class FactorStore {
     }
     bool equal = true;
     StripCursor at = a.strips.begin;
-    const Batch* other = b.strips.begin.entries;
+    Streams other = b.strips.begin.entries;
     a.front->for_strips([&](std::size_t, std::size_t width, std::size_t) {
       for (bool first = true; first || *at.blocks != 0; first = false, ++at.blocks) {
-        for (std::size_t k = 0; k < width; ++k, ++at.entries, ++other) {
-          const Batch scale = first ? first_lanes(width, Batch(lanes_of(*at.entries)[k]), Batch(1.0)) : Batch(1.0);
-          equal = equal && xsimd::all(xsimd::abs(*at.entries - *other) <= 1e-13 * scale);
+        const Batch* ours = at.entries.next(width);
+        const Batch* theirs = other.next(width);
+        for (std::size_t k = 0; k < width; ++k) {
+          const Batch scale = first ? first_lanes(width, Batch(lanes_of(ours[k])[k]), Batch(1.0)) : Batch(1.0);
+          equal = equal && xsimd::all(xsimd::abs(ours[k] - theirs[k]) <= 1e-13 * scale);
         }
       }
     });
@@ -99,8 +128,13 @@ class FactorStore {
 
   LargeArray<Batch> entries_;
   LargeArray<Index> blocks_;
-  std::size_t used_ = margin;
+  /// The blocks that a shelf has room for, and that the present one still has.
+  std::size_t shelf_ = 0;
+  std::size_t room_ = 0;
+  std::size_t shelves_used_ = 0;
+  Streams free_;
   std::size_t listed_ = 0;
+  std::vector<Batch> strip_;
   std::vector<Known> known_;
 };
 

@@ -30,9 +30,7 @@ class Multifrontal {
       // The first worker also has the trunk.
       std::vector<std::size_t> fronts = workers_.empty() ? tree_.trunk : std::vector<std::size_t>();
       for (std::size_t index = branch.begin; index < branch.end; ++index) fronts.push_back(index);
-      std::size_t entries = 0;
-      for (const std::size_t index : fronts) entries += tree_.fronts[index].factor_size();
-      workers_.push_back({.store = FactorStore(fronts.size(), entries),
+      workers_.push_back({.store = FactorStore(tree_, fronts),
                           .panel = std::vector<double>(tree_.largest_panel),
                           .row_of = std::vector<Index>(tree_.kept().end),
                           .rows = std::vector<Index>(std::max(points_, tree_.largest_front))});

@@ -9,10 +9,29 @@
 
 namespace gpav::detail {
 
+/// A place in a sequence of blocks that go to several arrays by turns. A core reads a few streams at once from memory
+/// much faster than it reads one, and fetches them ahead by itself.
+struct Streams {
+  static constexpr std::size_t count = 4;
+  std::array<Batch*, count> heads{};
+
+  /// Moves over a block of `width` batches, and returns it.
+  Batch* next(std::size_t width) {
+    Batch* block = heads[0];
+    heads = {heads[1], heads[2], heads[3], block + width};
+    return block;
+  }
+
+  Batch* previous(std::size_t width) {
+    heads = {heads[3] - width, heads[0], heads[1], heads[2]};
+    return heads[0];
+  }
+};
+
 /// A place among the strips' factors. `blocks` lists the blocks of rows that each strip has entries for, counted from
 /// its own, so a 0 begins the next strip.
 struct StripCursor {
-  const Batch* entries = nullptr;
+  Streams entries;
   const Index* blocks = nullptr;
 };
 
@@ -24,27 +43,25 @@ struct Strips {
 
 /// A front's unknowns are eliminated in strips of `lanes`, and a last, narrower one. A strip's factor is
 /// [inv(A), -inv(A) B], where A is its own block and B couples it to the later rows of the front. For each listed block
-/// of rows it holds `Width` batches. Both sweeps stream them, fetch ahead meanwhile, and return where they end.
+/// of rows it holds `Width` batches. Both sweeps stream them, and return where they end.
 template <std::size_t Width>
 struct Strip {
   [[gnu::flatten]] static StripCursor forward(StripCursor at, RowBlock* rows) {
     std::array<RowBlock, Width> own;
     for_width([&](std::size_t i) { own[i] = {Batch(lanes_of(rows[0][0])[i]), Batch(lanes_of(rows[0][1])[i])}; });
-    const auto updated = [&](RowBlock sum) {
+    const auto updated = [&](const Batch* entries, RowBlock sum) {
       for_width([&](std::size_t i) {
-        fetch(at.entries + lookahead, i);
-        const Batch entry = in_register(at.entries[i]);
+        const Batch entry = in_register(entries[i]);
         sum = {xsimd::fma(entry, own[i][0], sum[0]), xsimd::fma(entry, own[i][1], sum[1])};
       });
       return sum;
     };
-    if constexpr (Width < lanes) rows[0] = merged(rows[0], updated(rows[0]));
-    for (;;) {
-      at.entries += Width;
-      const Index block = *++at.blocks;
-      if (block == 0) return at;
-      rows[block] = updated(rows[block]);
+    [[maybe_unused]] const Batch* diagonal = at.entries.next(Width);
+    if constexpr (Width < lanes) rows[0] = merged(rows[0], updated(diagonal, rows[0]));
+    for (Index block = *++at.blocks; block != 0; block = *++at.blocks) {
+      rows[block] = updated(at.entries.next(Width), rows[block]);
     }
+    return at;
   }
 
   /// From the last row up, so that the whole backward sweep runs through memory in one direction.
@@ -53,11 +70,10 @@ struct Strip {
     std::array<Batch, lanes> second{};
     for (Index block = 1; block != 0;) {
       block = *--at.blocks;
-      at.entries -= Width;
+      const Batch* entries = at.entries.previous(Width);
       const RowBlock known{in_register(rows[block][0]), in_register(rows[block][1])};
       for_width([&](std::size_t i) {
-        fetch(at.entries - lookahead, i);
-        const Batch entry = in_register(at.entries[i]);
+        const Batch entry = in_register(entries[i]);
         first[i] = xsimd::fma(entry, known[0], first[i]);
         second[i] = xsimd::fma(entry, known[1], second[i]);
       });
@@ -77,22 +93,14 @@ struct Strip {
     if constexpr (Width == lanes) return own;
     return {first_lanes(Width, own[0], later[0]), first_lanes(Width, own[1], later[1])};
   }
-
-  static void fetch(const Batch* entries, std::size_t i) {
-    if (i * sizeof(Batch) % 64 == 0) prefetch(entries + i);
-  }
 };
 
-struct StripKernels {
-  StripCursor (*forward)(StripCursor, RowBlock*);
-  StripCursor (*backward)(StripCursor, RowBlock*);
-};
-
-inline const StripKernels& strip_kernels(std::size_t width) {
-  static constexpr auto table = []<std::size_t... Index>(std::index_sequence<Index...>) {
-    return std::array{StripKernels{Strip<Index + 1>::forward, Strip<Index + 1>::backward}...};
-  }(std::make_index_sequence<lanes>{});
-  return table[width - 1];
+/// Calls `work(Strip<width>)` for a front's last, narrow strip, unless `width` is 0.
+template <std::invocable<Strip<1>> Work>
+void with_narrow_strip(std::size_t width, const Work& work) {
+  [&]<std::size_t... Index>(std::index_sequence<Index...>) {
+    ((width == Index + 1 ? work(Strip<Index + 1>{}) : void()), ...);
+  }(std::make_index_sequence<lanes - 1>{});
 }
 
 /// Writes a strip's factor from its `width` rows [U V] of the Cholesky factor, whose `size` columns are `stride` apart.

@@ -144,9 +144,9 @@ class Sweeps {
       const StripCursor start = at;
       for (std::size_t p = 0; p < pairs; ++p) at = Strip<lanes>::forward(start, local + p * blocks + strip);
     }
-    for (std::size_t p = 0; p < pairs && sweep.own % lanes > 0; ++p) {
-      strip_kernels(sweep.own % lanes).forward(at, local + p * blocks + sweep.own / lanes);
-    }
+    with_narrow_strip(sweep.own % lanes, [&]<std::size_t Width>(Strip<Width>) {
+      for (std::size_t p = 0; p < pairs; ++p) Strip<Width>::forward(at, local + p * blocks + sweep.own / lanes);
+    });
     for (std::size_t p = 0; p < pairs; ++p) add_front(sweep, local + p * blocks, targets, values_[p].data());
   }
 
@@ -160,9 +160,11 @@ class Sweeps {
     const std::size_t blocks = batches_for(sweep.size);
     for (std::size_t p = 0; p < pairs; ++p) load_front(sweep, values_[p].data(), sources, local + p * blocks);
     StripCursor at = sweep.factor.end;
-    for (std::size_t p = 0; p < pairs && sweep.own % lanes > 0; ++p) {
-      at = strip_kernels(sweep.own % lanes).backward(sweep.factor.end, local + p * blocks + sweep.own / lanes);
-    }
+    with_narrow_strip(sweep.own % lanes, [&]<std::size_t Width>(Strip<Width>) {
+      for (std::size_t p = 0; p < pairs; ++p) {
+        at = Strip<Width>::backward(sweep.factor.end, local + p * blocks + sweep.own / lanes);
+      }
+    });
     for (std::size_t strip = sweep.own / lanes; strip-- > 0;) {
       const StripCursor start = at;
       for (std::size_t p = 0; p < pairs; ++p) at = Strip<lanes>::backward(start, local + p * blocks + strip);
