@@ -36,15 +36,18 @@ void helmholtz(benchmark::State& state) {
   state.counters["flops"] = rate(points * (2 * Dim * (p + 3) + 2 * Dim * Dim + Dim));
 }
 
-/// Argument: mebibytes.
+/// Argument: mebibytes, which are read as `Count` streams at once.
+template <std::size_t Count>
 void stream(benchmark::State& state) {
   const gpav::detail::LargeArray<double> data((argument(state, 0) << 20U) / sizeof(double), 1.0);
+  const std::size_t length = data.size() / Count;
   while (state.KeepRunning()) {
     std::array<Batch, 4> sums;
     sums.fill(Batch(0.0));
-    for (std::size_t i = 0; i < data.size(); i += 4 * lanes) {
+    for (std::size_t i = 0; i < length; i += 4 / Count * lanes) {
 #pragma GCC unroll 4
-      for (std::size_t k = 0; k < 4; ++k) sums[k] += gpav::detail::load(&data[i + k * lanes]);
+      for (std::size_t k = 0; k < 4; ++k)
+        sums[k] += gpav::detail::load(&data[k % Count * length + i + k / Count * lanes]);
     }
     benchmark::DoNotOptimize(gpav::detail::lane_sum(sums[0] + sums[1] + sums[2] + sums[3]));
   }
@@ -78,7 +81,8 @@ BENCHMARK(helmholtz<3>)
     ->ArgNames({"order", "thousands"})
     ->ArgsProduct({{7}, {100, 2000}})
     ->Unit(benchmark::kMillisecond);
-BENCHMARK(stream)->ArgName("MiB")->Arg(4)->Arg(256)->Unit(benchmark::kMillisecond);
+BENCHMARK(stream<1>)->ArgName("MiB")->Arg(4)->Arg(256)->Unit(benchmark::kMillisecond);
+BENCHMARK(stream<4>)->ArgName("MiB")->Arg(256)->Unit(benchmark::kMillisecond);
 BENCHMARK(multiply_add)->Unit(benchmark::kMillisecond);
 
 }  // namespace

@@ -19,7 +19,8 @@ def main(path):
     peak = runs["multiply_add"]["flops"] / 1e9
     intensity = np.geomspace(0.2, 10, 200)
     figure, axes = plt.subplots(figsize=(6.4, 4), layout="constrained")
-    for name, label, style in (("stream/MiB:4", "cache", "--"), ("stream/MiB:256", "memory", "-")):
+    for name, label, style in (("stream<1>/MiB:4", "cache", "--"), ("stream<4>/MiB:256", "memory, four streams", "-"),
+                               ("stream<1>/MiB:256", "memory, one stream", ":")):
         bandwidth = runs[name]["bytes"] / 1e9
         axes.loglog(intensity, np.minimum(peak, bandwidth * intensity), style, color="0.35",
                     label=f"{label}, {bandwidth:.0f} GB/s")

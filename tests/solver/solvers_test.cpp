@@ -108,6 +108,12 @@ TEST_CASE("The direct solver inverts the matrix on rectangles, parallelograms, o
   }
 }
 
+TEST_CASE("The direct solver inverts a matrix whose fronts fill several huge pages") {
+  // Graded both ways, so that no two fronts share their factors.
+  const Mesh<2> mesh = box_mesh<2>({.lines = {graded(0, 1, 45, 2), graded(0, 1, 43, 3)}});
+  CHECK(round_trip(mesh, 4, 1) < 1e-9);
+}
+
 TEST_CASE("The direct solver drops no coupling that matters, however large the shift or the Robin term") {
   const Space<2> space(box_mesh<2>({.upper = {12, 12}, .cells = {12, 12}}), test::order<2>(8));
   const Field exact = test::random_field(space, 1, 1);

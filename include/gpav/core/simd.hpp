@@ -102,21 +102,27 @@ template <class Entry>
 /// How many batches ahead of its use a factor is fetched, so that it is still in the first-level cache then.
 constexpr std::size_t lookahead = 8192 / sizeof(Batch);
 
+/// The arrays of a `Striped` sequence.
+constexpr std::size_t stripes = 3;
+
 /// Memory that is fetched a few cache lines at a time while a kernel computes, so that the two overlap.
 /// A core has room for only a few requests, and stalls on a burst of them as it would on the loads themselves.
 /// A kernel's progress is counted in ticks, of which a contraction takes one for each value.
 struct Lookahead {
   /// An address, which may lie outside any array.
   std::uintptr_t next = 0;
-  std::size_t bytes_per_tick = 0;
+  /// These two are narrow, so that the whole passes in two registers.
+  std::uint32_t bytes_per_tick = 0;
+  /// In batches, between the arrays of a `Striped` sequence, or else 0.
+  std::uint32_t stride = 0;
 
   /// Covers `count` values in `ticks`, from `skip` values after `first` on, and one more cache line, since they
   /// may begin within one.
   template <class T>
     requires std::is_object_v<T>
   static Lookahead over(const T* first, std::size_t skip, std::size_t count, std::size_t ticks) {
-    return {reinterpret_cast<std::uintptr_t>(first) + skip * sizeof(T),
-            ticks == 0 || count == 0 ? 0 : (count * sizeof(T) + cache_line + ticks - 1) / ticks};
+    const std::size_t bytes = ticks == 0 || count == 0 ? 0 : (count * sizeof(T) + cache_line + ticks - 1) / ticks;
+    return {reinterpret_cast<std::uintptr_t>(first) + skip * sizeof(T), static_cast<std::uint32_t>(bytes)};
   }
 
   /// Covers the `count` values after those from `first` on: the data of the next cells.
@@ -127,15 +133,22 @@ struct Lookahead {
   }
 
   void advance(std::size_t ticks) {
-    const std::size_t bytes = ticks * bytes_per_tick;
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): it is never read.
-    for (std::size_t byte = 0; byte < bytes; byte += cache_line) prefetch(reinterpret_cast<const char*>(next + byte));
-    next += bytes;
+    std::uintptr_t line = (next + cache_line - 1) / cache_line * cache_line;
+    for (next += ticks * bytes_per_tick; line < next; line += cache_line) {
+      fetch(line);
+      if (stride == 0) continue;
+#pragma GCC unroll 3
+      for (std::size_t k = 1; k < stripes; ++k) fetch(line + k * stride * sizeof(Batch));
+    }
   }
+
+ private:
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): it is never read.
+  [[gnu::always_inline]] static void fetch(std::uintptr_t address) { prefetch(reinterpret_cast<const char*>(address)); }
 };
 
 /// For a kernel that fetches from several arrays.
-using Lookaheads = std::array<Lookahead, 3>;
+using Lookaheads = std::array<Lookahead, 4>;
 
 constexpr std::size_t ticks_of_add_lanes = 3 * lanes / 2;
 

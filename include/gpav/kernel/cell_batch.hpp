@@ -8,6 +8,7 @@
 #include <span>
 
 #include "gpav/core/simd.hpp"
+#include "gpav/core/striped.hpp"
 #include "gpav/core/vec.hpp"
 
 namespace gpav::detail {
@@ -17,6 +18,10 @@ constexpr std::size_t symmetric_size(std::size_t dim) { return dim * (dim + 1) /
 constexpr std::size_t symmetric_index(std::size_t r, std::size_t s) {
   return symmetric_size(std::max(r, s)) + std::min(r, s);
 }
+
+/// The stiffness terms from some point on, and what those of one point take of each array.
+using MetricTerms = Striped<const Batch>;
+constexpr std::size_t metric_length(std::size_t dim) { return stripe_length(symmetric_size(dim)); }
 
 /// Sorts the points of a cell with n along each axis: the inner ones first, then face by face, edge by edge and the
 /// vertices. Nodes are numbered in this order, so that a neighbour finds a whole face in a few cache lines.
@@ -46,13 +51,13 @@ struct CellBatch {
   /// 1 if the metric terms below are given at every point, and 0 if one set serves the whole cell.
   std::size_t varying = 1;
   /// det(J) grad(r) . grad(s) for reference coordinates r and s, packed as a symmetric matrix.
-  const Batch* stiffness = nullptr;
+  MetricTerms stiffness{};
   /// det(J) grad(r) for each r, then 1 / det(J).
   const Batch* cofactors = nullptr;
 
-  /// The next batch's `stiffness` or `cofactors`, of which there are `count` if they vary.
-  [[nodiscard]] Lookahead next_terms(const Batch* terms, std::size_t count, std::size_t ticks) const {
-    return Lookahead::after(terms, varying * count, ticks);
+  /// The next batch's `stiffness`, which is `length` long if it varies.
+  [[nodiscard]] Lookahead next_stiffness(std::size_t length, std::size_t ticks) const {
+    return stiffness.ahead(varying * length, varying * length, ticks);
   }
 };
 

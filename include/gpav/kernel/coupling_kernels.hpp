@@ -32,7 +32,7 @@ struct CouplingKernelsOf {
       const Batch low = work[line.first];
       const Batch high = work[line.first + Order * stride(Along)];
       std::array<Batch, n> flux;
-      for_points<Along>(cells, line, [&](std::size_t i, std::size_t q, const Batch* metric) {
+      for_points<Along>(cells, line, [&](std::size_t i, std::size_t q, MetricTerms metric) {
         flux[i] = metric[symmetric_index(Along, Along)] * slope(i, low, high);
         for_others<Along>([&](std::size_t across) {
           const auto [start, end] = ends(line, q, across);
@@ -61,7 +61,7 @@ struct CouplingKernelsOf {
       contract_line<Form::antisymmetric, m, n, 1, Write::set>(from_inner.data(), weighted.data(), gradient.data());
       Batch low = work[line.first];
       Batch high = work[line.first + Order * stride(Along)];
-      for_points<Along>(cells, line, [&](std::size_t i, std::size_t q, const Batch* metric) {
+      for_points<Along>(cells, line, [&](std::size_t i, std::size_t q, MetricTerms metric) {
         spread(i, metric[symmetric_index(Along, Along)] * gradient[i], low, high);
         for_others<Along>([&](std::size_t across) {
           const auto [start, end] = ends(line, q, across);
@@ -174,12 +174,14 @@ struct CouplingKernelsOf {
   }
 
   /// Calls `work(i, q, metric)` for all points of a line.
-  template <std::size_t Along, std::invocable<std::size_t, std::size_t, const Batch*> Work>
+  template <std::size_t Along, std::invocable<std::size_t, std::size_t, MetricTerms> Work>
   static void for_points(const CellBatch& cells, const InnerLine& line, const Work& work) {
-    const std::size_t step = cells.varying * symmetric_size(Dim);
-    const Batch* metric = cells.stiffness + line.first * step;
+    const std::size_t step = cells.varying * metric_length(Dim);
+    MetricTerms metric = cells.stiffness + line.first * step;
 #pragma GCC unroll 21
-    for (std::size_t i = 0; i < n; ++i, metric += stride(Along) * step) work(i, line.first + i * stride(Along), metric);
+    for (std::size_t i = 0; i < n; ++i, metric = metric + stride(Along) * step) {
+      work(i, line.first + i * stride(Along), metric);
+    }
   }
 
   /// Calls `work(k, place, weight)` for its inner points.

@@ -94,7 +94,7 @@ struct FlowKernelsOf {
   static constexpr auto down = fold(transposed(interpolation));
 
   static Lookahead next_cofactors(const CellBatch& cells, std::size_t ticks) {
-    return cells.next_terms(cells.cofactors, points * (Dim * Dim + 1), ticks);
+    return Lookahead::after(cells.cofactors, cells.varying * points * (Dim * Dim + 1), ticks);
   }
 
   /// At each point, multiplies a vector by the cofactor matrix or its transpose, and by `scale(q, metric)`.

@@ -75,8 +75,8 @@ struct ScalarKernelsOf {
     const double* forward = Derivative::forward.data();
     Batch* in_plane = work + (Dim - 2) * points;
     if constexpr (Dim == 3) ahead = Derivative::template along<2, Write::set>(forward, values, work, ahead);
-    const Batch* metric = cells.stiffness;
-    const std::size_t step = cells.varying * symmetric_size(Dim);
+    MetricTerms metric = cells.stiffness;
+    const std::size_t step = cells.varying * metric_length(Dim);
     for (std::size_t plane = 0; plane < points; plane += slab) {
       ahead = Plane::template along<1, Write::set>(forward, values + plane, in_plane, ahead);
       for (std::size_t first = plane; first < plane + slab; first += n) {
@@ -84,7 +84,7 @@ struct ScalarKernelsOf {
         contract_line<Form::antisymmetric, n, n, 1, Write::set>(forward, values + first, row.data());
         ahead.advance(2 * n);
 #pragma GCC unroll 21
-        for (std::size_t i = 0; i < n; ++i, metric += step) {
+        for (std::size_t i = 0; i < n; ++i, metric = metric + step) {
           std::array<Batch*, Dim> gradient{&row[i], in_plane + first - plane + i};
           if constexpr (Dim == 3) gradient[2] = work + first + i;
           use(first + i, gradient, flux_of(metric, gradient));
@@ -95,7 +95,7 @@ struct ScalarKernelsOf {
     }
   }
 
-  static std::array<Batch, Dim> flux_of(const Batch* metric, const std::array<Batch*, Dim>& gradient) {
+  static std::array<Batch, Dim> flux_of(MetricTerms metric, const std::array<Batch*, Dim>& gradient) {
     std::array<Batch, Dim> flux;
 #pragma GCC unroll 3
     for (std::size_t s = 0; s < Dim; ++s) {
@@ -110,7 +110,7 @@ struct ScalarKernelsOf {
   }
 
   static void stiffness(const CellBatch& cells, const double* x, double* y, Write inner, Batch* work) {
-    Lookahead ahead = cells.next_terms(cells.stiffness, points * symmetric_size(Dim), ticks + Nodes::scatter_ticks);
+    Lookahead ahead = cells.next_stiffness(points * metric_length(Dim), ticks + Nodes::scatter_ticks);
     Nodes::gather(cells, x, work);
     ahead = cell_stiffness(cells, work, ahead, x, y);
     Nodes::scatter(cells, [work](std::size_t q) { return work[q] * grid_weights<Dim, Line>[q]; }, inner, y, ahead);
@@ -145,7 +145,7 @@ struct ScalarKernelsOf {
 
   [[gnu::flatten]] static Batch stiffness_form(const CellBatch& cells, ConstColumns x, Batch* work) {
     Batch sum(0.0);
-    Lookahead ahead = cells.next_terms(cells.stiffness, points * symmetric_size(Dim), x.count * (Dim + 1) * points);
+    Lookahead ahead = cells.next_stiffness(points * metric_length(Dim), x.count * (Dim + 1) * points);
     for (std::size_t c = 0; c < x.count; ++c) {
       Nodes::gather(cells, x[c], work);
       for_fluxes(

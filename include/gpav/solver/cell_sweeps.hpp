@@ -44,9 +44,12 @@ class CellSweeps {
   void forward_group(CellBatch cells, Inverse inverse, Columns rhs, Batch* work) const {
     Batch* solved = work + rhs.count * inner_;
     read_inner(cells, rhs, work);
-    layout_.multiply(inverse, rhs.count, work, solved);
+    layout_.multiply(inverse, rhs.count, work, solved, ahead_in_product(inverse, rhs.count));
     for (std::size_t c = 0; c < rhs.count; ++c) {
-      const Lookaheads ahead{next_metrics(cells, c, rhs.count), next_inner(cells, rhs[c]), {}};
+      const Lookaheads ahead{next_metrics(cells, c, rhs.count),
+                             next_inner(cells, rhs[c]),
+                             {},
+                             ahead_in_coupling(inverse + layout_.length(), c, rhs.count)};
       kernels().outward(cells, solved + c * inner_, rhs[c], ahead, solved + rhs.count * inner_);
     }
   }
@@ -55,10 +58,11 @@ class CellSweeps {
     Batch* solved = work + x.count * inner_;
     read_inner(cells, rhs, work);
     for (std::size_t c = 0; c < x.count; ++c) {
-      const Lookaheads ahead{next_metrics(cells, c, x.count), next_inner(cells, rhs[c]), next_inner(cells, x[c])};
+      const Lookaheads ahead{next_metrics(cells, c, x.count), next_inner(cells, rhs[c]), next_inner(cells, x[c]),
+                             ahead_in_coupling(inverse, c, x.count)};
       kernels().inward(cells, x[c], work + c * inner_, ahead, solved);
     }
-    layout_.multiply(inverse, x.count, work, solved);
+    layout_.multiply(inverse, x.count, work, solved, ahead_in_product(inverse, x.count));
     for (std::size_t c = 0; c < x.count; ++c) {
       double* const field = x[c];
       const std::size_t inner = inner_;
@@ -68,11 +72,22 @@ class CellSweeps {
 
   [[nodiscard]] const CouplingKernels& kernels() const { return grid_->kernels().coupling; }
 
+  /// Memory is the bottleneck, so the coupling kernels fetch a quarter of the coming inverse, and its product the rest.
+  [[nodiscard]] Lookahead ahead_in_coupling(Inverse coming, std::size_t column, std::size_t columns) const {
+    const Range part = share(layout_.length() / 4, column, columns);
+    return coming.ahead(lookahead / stripes + part.begin, part.size(), kernels().ticks);
+  }
+
+  [[nodiscard]] Lookahead ahead_in_product(Inverse inverse, std::size_t columns) const {
+    const std::size_t done = layout_.length() / 4;
+    return inverse.ahead(lookahead / stripes + done, layout_.length() - done, columns * layout_.ticks());
+  }
+
   /// Each column fetches its part of the next batch's metric terms.
   [[nodiscard]] Lookahead next_metrics(const CellBatch& cells, std::size_t column, std::size_t columns) const {
-    const std::size_t count = cells.varying * grid_->points() * symmetric_size(Dim);
+    const std::size_t count = cells.varying * grid_->points() * metric_length(Dim);
     const Range part = share(count, column, columns);
-    return Lookahead::over(cells.stiffness, count + part.begin, part.size(), kernels().ticks);
+    return cells.stiffness.ahead(count + part.begin, part.size(), kernels().ticks);
   }
 
   [[nodiscard]] Lookahead next_inner(const CellBatch& cells, const double* field) const {

@@ -36,7 +36,7 @@ class Condensation {
       starts_[batch] =
           repeats(batch) ? starts_[batch - 1] : std::exchange(stride_, stride_ + sweeps_.layout().length());
     }
-    inverses_.assign(Striped<Batch>::count * stride_, Batch(0.0));
+    inverses_.assign(stripes * stride_, Batch(0.0));
   }
 
   /// The matrix is the stiffness plus `shift` times the mass, plus anything at the outer nodes.

@@ -9,8 +9,8 @@
 
 namespace gpav::detail {
 
-/// A place in a sequence of blocks that go to several arrays by turns. A core reads a few streams at once from memory
-/// much faster than it reads one, and fetches them ahead by itself.
+/// A place in a sequence of blocks that go to several arrays by turns: like `Striped`, for blocks of any width.
+/// The hardware fetches them ahead by itself.
 struct Streams {
   static constexpr std::size_t count = 4;
   std::array<Batch*, count> heads{};

@@ -24,7 +24,7 @@ class Metrics {
       first_[batch + 1] = first_[batch] + (layout.affine(batch) ? 1 : power(line_nodes.size(), Dim));
     }
 
-    stiffness_.assign(first_.back() * symmetric_size(Dim), Batch(0.0));
+    stiffness_.assign(stripes * stride(), Batch(0.0));
     cofactors_.assign(first_.back() * cofactor_size, Batch(0.0));
     const CellMap<Dim> map(mesh.geometry_order(), line_nodes);
     Mat<Dim> last_shape{};
@@ -45,13 +45,13 @@ class Metrics {
   void describe(std::size_t batch, CellBatch& cells) const {
     prefetch_beyond(first_[batch]);
     cells.varying = varying(batch) ? 1 : 0;
-    cells.stiffness = &stiffness_[first_[batch] * symmetric_size(Dim)];
+    cells.stiffness = stiffness_at(first_[batch]);
     cells.cofactors = &cofactors_[first_[batch] * cofactor_size];
   }
 
   /// det(J) grad(r) . grad(s) at point q of a cell.
   [[nodiscard]] double stiffness(std::size_t cell, std::size_t q, std::size_t r, std::size_t s) const {
-    return lanes_of(stiffness_[place(cell, q) * symmetric_size(Dim) + symmetric_index(r, s)])[cell % lanes];
+    return lanes_of(stiffness_at(place(cell, q))[symmetric_index(r, s)])[cell % lanes];
   }
 
   [[nodiscard]] double jacobian(std::size_t cell, std::size_t q) const {
@@ -76,15 +76,21 @@ class Metrics {
     return first_[cell / lanes] + (varying(cell / lanes) ? q : 0);
   }
 
+  [[nodiscard]] std::size_t stride() const { return first_.back() * metric_length(Dim); }
+  [[nodiscard]] MetricTerms stiffness_at(std::size_t at) const {
+    return {&stiffness_[at * metric_length(Dim)], stride()};
+  }
+
   void set(std::size_t at, std::size_t lane, const Mat<Dim>& tangents) {
     const Mat<Dim> rows = cofactors(tangents);
     const double inverse = 1 / determinant(tangents);
+    const Striped<Batch> terms{&stiffness_[at * metric_length(Dim)], stride()};
     for (std::size_t r = 0; r < Dim; ++r) {
       for (std::size_t s = 0; s < Dim; ++s) {
         // Angles that were meant to be right become so, which the direct solver makes use of.
         const double product = dot(rows[r], rows[s]);
         const bool right = product * product < 1e-20 * dot(rows[r], rows[r]) * dot(rows[s], rows[s]);
-        lanes_of(stiffness_[at * symmetric_size(Dim) + symmetric_index(r, s)])[lane] = right ? 0 : product * inverse;
+        lanes_of(terms[symmetric_index(r, s)])[lane] = right ? 0 : product * inverse;
         lanes_of(cofactors_[at * cofactor_size + r * Dim + s])[lane] = rows[r][s];
       }
     }

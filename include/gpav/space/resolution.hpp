@@ -71,7 +71,7 @@ class ResolutionGauge {
         Batch mode(0.0);
         for (std::size_t i = 0; i < n; ++i) mode += Batch(top_slope_[i]) * values[first + i * stride];
         const std::size_t middle = (first + n / 2 * stride) * cells.varying;
-        sum += mode * mode * cells.stiffness[middle * symmetric_size(Dim) + symmetric_index(axis, axis)] *
+        sum += mode * mode * (cells.stiffness + middle * metric_length(Dim))[symmetric_index(axis, axis)] *
                Batch(grid.weight(first) / grid.rule().weights[0]);
       }
     }

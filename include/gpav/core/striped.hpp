@@ -1,0 +1,37 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <type_traits>
+
+#include "gpav/core/simd.hpp"
+
+namespace gpav::detail {
+
+/// A sequence whose entries go to `stripes` arrays by turns. A core reads a few streams at once from memory much
+/// faster than it reads one.
+template <class Entry>
+  requires std::same_as<std::remove_const_t<Entry>, Batch>
+struct Striped {
+  Entry* first = nullptr;
+  /// From one array to the next.
+  std::size_t stride = 0;
+
+  Entry& operator[](std::size_t k) const { return first[k % stripes * stride + k / stripes]; }
+
+  /// The sequence that begins `length` further in each array.
+  Striped operator+(std::size_t length) const { return {first + length, stride}; }
+
+  /// Covers `length` entries of each array in `ticks`, after the first `skip`.
+  [[nodiscard]] Lookahead ahead(std::size_t skip, std::size_t length, std::size_t ticks) const {
+    Lookahead result = Lookahead::over(first, skip, length, ticks);
+    result.stride = static_cast<std::uint32_t>(stride);
+    return result;
+  }
+};
+
+/// What a striped sequence takes of each array.
+constexpr std::size_t stripe_length(std::size_t entries) { return (entries + stripes - 1) / stripes; }
+
+}  // namespace gpav::detail
