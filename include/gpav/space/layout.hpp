@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <functional>
 #include <limits>
 #include <memory>
 #include <numeric>
@@ -131,7 +130,10 @@ class Layout {
     std::vector<bool> marks(mesh_.cell_count());
     for (const std::size_t cell : cells_) marks[cell] = is_affine(cell);
     const auto marked = [&](std::size_t cell) -> bool { return marks[cell]; };
-    std::ranges::stable_partition(std::span(cells_).subspan(border_cells), std::not_fn(marked));
+    // GCC 12's stable_partition draws a deprecation warning from Clang 19.
+    const std::span inner = std::span(cells_).subspan(border_cells);
+    const std::vector given(inner.begin(), inner.end());
+    std::ranges::copy_if(given, std::ranges::remove_copy_if(given, inner.begin(), marked).out, marked);
     for (std::size_t batch = 0; batch < batch_count(); ++batch) {
       affine_.push_back(std::ranges::all_of(cells_of(batch), marked));
     }
