@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <type_traits>
 
+#include "gpav/core/large_array.hpp"
 #include "gpav/core/simd.hpp"
 
 namespace gpav::detail {
@@ -29,6 +30,21 @@ struct Striped {
     result.stride = static_cast<std::uint32_t>(stride);
     return result;
   }
+};
+
+/// The memory of striped sequences, at first zero.
+class StripedArray {
+ public:
+  /// `length` is that of each array.
+  explicit StripedArray(std::size_t length = 0) : length_(length), entries_(stripes * length, Batch(0.0)) {}
+
+  /// The sequence that begins at `start` in each array.
+  [[nodiscard]] Striped<Batch> from(std::size_t start) { return {entries_.data() + start, length_}; }
+  [[nodiscard]] Striped<const Batch> from(std::size_t start) const { return {entries_.data() + start, length_}; }
+
+ private:
+  std::size_t length_;
+  LargeArray<Batch> entries_;
 };
 
 /// What a striped sequence takes of each array.

@@ -94,13 +94,20 @@ class Forcing {
     stale_ = false;
   }
 
-  /// Calls `work(index, point)` for the face points of all boundaries of one kind.
+  /// Calls `work(points)` with the range of face points of each boundary of one kind.
+  template <std::invocable<Range> Work>
+  void for_boundaries(BoundaryKind wanted, const Work& work) const {
+    for (std::size_t b = 0; b < conditions_.size(); ++b) {
+      if (kind(b) == wanted) work(faces().range(b));
+    }
+  }
+
+  /// Calls `work(index, point)` for each of those points.
   template <std::invocable<std::size_t, const FacePoint<Dim>&> Work>
   void for_points(BoundaryKind wanted, const Work& work) const {
-    for (std::size_t b = 0; b < conditions_.size(); ++b) {
-      if (kind(b) != wanted) continue;
-      for (std::size_t k = faces().range(b).begin; k < faces().range(b).end; ++k) work(k, faces().points()[k]);
-    }
+    for_boundaries(wanted, [&](Range points) {
+      for (std::size_t k = points.begin; k < points.end; ++k) work(k, faces().points()[k]);
+    });
   }
 
   /// w at the nodes, zero away from the boundaries that give it.

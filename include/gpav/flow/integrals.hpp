@@ -127,10 +127,8 @@ void add_boundary_sources(const StepContext<Dim>& step, EnergyBudget& budget) {
   Splitting<Dim>& parts = step.parts;
   for (std::size_t part = 0; part < 2; ++part) {
     const ConstColumns u = parts.velocity.slice(part * Dim, Dim);
-    for (std::size_t b = 0; b < step.forcing.boundary_count(); ++b) {
-      if (step.forcing.kind(b) != BoundaryKind::velocity) continue;
-      face_gradients<Dim>(step.space, u, step.grid.faces().range(b), parts.gradients);
-    }
+    step.forcing.for_boundaries(BoundaryKind::velocity,
+                                [&](Range points) { face_gradients<Dim>(step.space, u, points, parts.gradients); });
     step.forcing.for_points(BoundaryKind::velocity, [&](std::size_t k, const FacePoint<Dim>& point) {
       const Vec<Dim> w = vec_at<Dim>(step.forcing.velocity(), point.node);
       double density = -(parts.pressure[part][point.node] + (part == 0 ? dot(w, w) / 2 : 0)) * dot(point.normal, w);

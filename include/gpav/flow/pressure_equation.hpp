@@ -54,14 +54,13 @@ template <std::size_t Dim>
 void sample_hat(const StepContext<Dim>& step) {
   const Faces<Dim>& faces = step.grid.faces();
   const LevelSum hat = step.levels.sum(step.stencil.hat);
-  for (std::size_t b = 0; b < step.forcing.boundary_count(); ++b) {
-    if (step.forcing.kind(b) != BoundaryKind::open) continue;
-    step.grid.for_list(faces.range(b).size(), [&, first = faces.range(b).begin](Range part) {
-      for (std::size_t k = first + part.begin; k < first + part.end; ++k) {
+  step.forcing.for_boundaries(BoundaryKind::open, [&](Range points) {
+    step.grid.for_list(points.size(), [&](Range part) {
+      for (std::size_t k = points.begin + part.begin; k < points.begin + part.end; ++k) {
         step.parts.hat[k] = hat.at<Dim>(faces.points()[k].node);
       }
     });
-  }
+  });
 }
 
 /// Subtracts the integrals of `moving` n . w q over the moving boundaries and of n . `at_opening`(k, node) q over the

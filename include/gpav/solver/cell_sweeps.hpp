@@ -73,13 +73,15 @@ class CellSweeps {
   [[nodiscard]] const CouplingKernels& kernels() const { return grid_->kernels().coupling; }
 
   /// Memory is the bottleneck, so the coupling kernels fetch a quarter of the coming inverse, and its product the rest.
+  [[nodiscard]] std::size_t fetched_in_coupling() const { return layout_.length() / 4; }
+
   [[nodiscard]] Lookahead ahead_in_coupling(Inverse coming, std::size_t column, std::size_t columns) const {
-    const Range part = share(layout_.length() / 4, column, columns);
+    const Range part = share(fetched_in_coupling(), column, columns);
     return coming.ahead(lookahead / stripes + part.begin, part.size(), kernels().ticks);
   }
 
   [[nodiscard]] Lookahead ahead_in_product(Inverse inverse, std::size_t columns) const {
-    const std::size_t done = layout_.length() / 4;
+    const std::size_t done = fetched_in_coupling();
     return inverse.ahead(lookahead / stripes + done, layout_.length() - done, columns * layout_.ticks());
   }
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "gpav/core/dense.hpp"
-#include "gpav/core/large_array.hpp"
+#include "gpav/core/striped.hpp"
 #include "gpav/operator/cell_matrix.hpp"
 #include "gpav/solver/cell_sweeps.hpp"
 #include "gpav/solver/line_basis.hpp"
@@ -31,12 +31,12 @@ class Condensation {
                            .panel = std::vector<double>(inner_ * grid.points()),
                            .schur = std::vector<double>(power(grid.points() - inner_, 2))}),
         starts_(grid.layout()->batch_count()) {
+    std::size_t length = 0;
     for (std::size_t batch = 0; batch < starts_.size(); ++batch) {
       if (are_rectangles(grid.batch(batch))) continue;
-      starts_[batch] =
-          repeats(batch) ? starts_[batch - 1] : std::exchange(stride_, stride_ + sweeps_.layout().length());
+      starts_[batch] = repeats(batch) ? starts_[batch - 1] : std::exchange(length, length + sweeps_.layout().length());
     }
-    inverses_.assign(stripes * stride_, Batch(0.0));
+    inverses_ = StripedArray(length);
   }
 
   /// The matrix is the stiffness plus `shift` times the mass, plus anything at the outer nodes.
@@ -59,8 +59,8 @@ class Condensation {
     if (start && (cell < lanes || start != starts_[cell / lanes - 1])) {
       double* panel = worker.panel.data();
       if (!std::exchange(worker.inverted, true)) invert_factored(inner_, panel);
-      sweeps_.layout().pack([&](std::size_t i, std::size_t j) { return panel[i * inner_ + j]; },
-                            {&inverses_[*start], stride_}, cell % lanes);
+      sweeps_.layout().pack([&](std::size_t i, std::size_t j) { return panel[i * inner_ + j]; }, inverses_.from(*start),
+                            cell % lanes);
     }
     return worker.schur.data();
   }
@@ -70,7 +70,7 @@ class Condensation {
     grid_->assemble(rhs, [&](std::size_t batch, Batch* work) {
       const CellBatch cells = grid_->batch(batch);
       if (const std::optional<std::size_t> start = starts_[batch]) {
-        sweeps_.forward(cells, {&inverses_[*start], stride_}, rhs, work);
+        sweeps_.forward(cells, inverses_.from(*start), rhs, work);
       } else {
         grid_->kernels().rectangles.forward(cells, basis_.modes(), shift_, rhs, work);
       }
@@ -82,7 +82,7 @@ class Condensation {
     grid_->for_batches([&](std::size_t batch, Batch* work) {
       const CellBatch cells = grid_->batch(batch);
       if (const std::optional<std::size_t> start = starts_[batch]) {
-        sweeps_.backward(cells, {&inverses_[*start], stride_}, rhs, x, work);
+        sweeps_.backward(cells, inverses_.from(*start), rhs, x, work);
       } else {
         grid_->kernels().rectangles.backward(cells, basis_.modes(), shift_, rhs, x, work);
       }
@@ -148,8 +148,7 @@ class Condensation {
   std::vector<Worker> workers_;
   /// Where each batch's inverses are, unless its cells are rectangles.
   std::vector<std::optional<std::size_t>> starts_;
-  LargeArray<Batch> inverses_;
-  std::size_t stride_ = 0;
+  StripedArray inverses_;
 };
 
 }  // namespace gpav::detail

@@ -24,7 +24,7 @@ class Metrics {
       first_[batch + 1] = first_[batch] + (layout.affine(batch) ? 1 : power(line_nodes.size(), Dim));
     }
 
-    stiffness_.assign(stripes * stride(), Batch(0.0));
+    stiffness_ = StripedArray(first_.back() * metric_length(Dim));
     cofactors_.assign(first_.back() * cofactor_size, Batch(0.0));
     const CellMap<Dim> map(mesh.geometry_order(), line_nodes);
     Mat<Dim> last_shape{};
@@ -76,15 +76,12 @@ class Metrics {
     return first_[cell / lanes] + (varying(cell / lanes) ? q : 0);
   }
 
-  [[nodiscard]] std::size_t stride() const { return first_.back() * metric_length(Dim); }
-  [[nodiscard]] MetricTerms stiffness_at(std::size_t at) const {
-    return {&stiffness_[at * metric_length(Dim)], stride()};
-  }
+  [[nodiscard]] MetricTerms stiffness_at(std::size_t at) const { return stiffness_.from(at * metric_length(Dim)); }
 
   void set(std::size_t at, std::size_t lane, const Mat<Dim>& tangents) {
     const Mat<Dim> rows = cofactors(tangents);
     const double inverse = 1 / determinant(tangents);
-    const Striped<Batch> terms{&stiffness_[at * metric_length(Dim)], stride()};
+    const Striped<Batch> terms = stiffness_.from(at * metric_length(Dim));
     for (std::size_t r = 0; r < Dim; ++r) {
       for (std::size_t s = 0; s < Dim; ++s) {
         // Angles that were meant to be right become so, which the direct solver makes use of.
@@ -98,7 +95,7 @@ class Metrics {
   }
 
   std::vector<std::size_t> first_;
-  LargeArray<Batch> stiffness_;
+  StripedArray stiffness_;
   LargeArray<Batch> cofactors_;
 };
 
