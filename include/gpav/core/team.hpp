@@ -12,6 +12,14 @@
 
 namespace gpav::detail {
 
+/// Between the tries of a waiting thread. After some microseconds it offers the core, in case the awaited one has none.
+inline void relax(std::size_t tries) {
+  if (tries > 1000) std::this_thread::yield();
+#ifdef __x86_64__
+  __builtin_ia32_pause();
+#endif
+}
+
 /// The threads of one OpenMP region, which take job after job from the first. A region for each job would take
 /// several microseconds, which is as long as a pass over a small mesh.
 class Team {
@@ -96,14 +104,8 @@ class Team {
     }
   }
 
-  /// After some microseconds it offers the core, in case the awaited thread has none.
   static void wait(const std::atomic<std::size_t>& counter, std::size_t wanted) {
-    for (std::size_t tries = 0; counter.load(std::memory_order_acquire) < wanted; ++tries) {
-      if (tries > 1000) std::this_thread::yield();
-#ifdef __x86_64__
-      __builtin_ia32_pause();
-#endif
-    }
+    for (std::size_t tries = 0; counter.load(std::memory_order_acquire) < wanted; ++tries) relax(tries);
   }
 
   /// The team that this thread leads.

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <span>
+#include <vector>
 
 #include "gpav/core/team.hpp"
 
@@ -17,6 +20,22 @@ struct Range {
 /// One of `parts` nearly equal pieces of [0, count).
 constexpr Range share(std::size_t count, std::size_t part, std::size_t parts) {
   return {count * part / parts, count * (part + 1) / parts};
+}
+
+/// The same of several ranges in a row.
+inline std::vector<Range> share(std::span<const Range> ranges, std::size_t part, std::size_t parts) {
+  std::size_t count = 0;
+  for (const Range range : ranges) count += range.size();
+  const Range wanted = share(count, part, parts);
+  std::vector<Range> result;
+  std::size_t before = 0;
+  for (const Range range : ranges) {
+    const std::size_t first = std::max(wanted.begin, before);
+    const std::size_t last = std::min(wanted.end, before + range.size());
+    if (first < last) result.push_back({range.begin + first - before, range.begin + last - before});
+    before += range.size();
+  }
+  return result;
 }
 
 /// Calls `work(part)` for each part, at the same time where OpenMP is on. Work is divided by part and never by

@@ -80,6 +80,9 @@ struct EliminationTree {
   /// The kept nodes, by rising number, are the last unknowns.
   [[nodiscard]] Range kept() const { return {fronts.back().own.end, node_of.size()}; }
 
+  /// A front, and all below it.
+  [[nodiscard]] Range subtree(std::size_t top) const { return {top + 2 - 2 * fronts[top].piece.cells.size(), top + 1}; }
+
   /// Calls `work(fronts, branch)` for the branches, at the same time.
   template <std::invocable<Range, std::size_t> Work>
   void for_branches(const Work& work) const {
@@ -90,7 +93,7 @@ struct EliminationTree {
 
   /// Children come before their parent.
   std::vector<Front> fronts;
-  /// Runs of fronts that can be worked on at the same time, and the fronts above them all.
+  /// Runs of fronts that can be factored at the same time, and the fronts above them all.
   std::vector<Range> branches;
   std::vector<std::size_t> trunk;
   std::vector<Index> unknown_of;
@@ -155,7 +158,7 @@ struct EliminationTree {
     front.schur = offset;
     const std::size_t free = offset + front.rest.size() * front.rest.size();
     const bool in_trunk = ways > 1 && !front.is_leaf();
-    if (ways > 0 && !in_trunk) branches.push_back({index + 2 - 2 * front.piece.cells.size(), index + 1});
+    if (ways > 0 && !in_trunk) branches.push_back(subtree(index));
     if (front.is_leaf()) return free;
     const auto [first, second] = front.piece.halves;
     const std::size_t first_end = place(first, free, ways / 2);

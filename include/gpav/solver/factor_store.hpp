@@ -42,7 +42,7 @@ class FactorStore {
     std::fill(known_.begin(), known_.end(), Known{});
   }
 
-  /// Takes a front's rows of the Cholesky factor, and returns where its strips are.
+  /// Takes a front's rows of the Cholesky factor, at least one, and returns where its strips are.
   Strips add(const Front& front, const double* panel, double negligible) {
     if (front.block_count() > room_) open_shelf();
     Streams entries = free_;
@@ -67,7 +67,6 @@ class FactorStore {
     });
     *list = 0;
     const Strips strips{begin, {entries, list}};
-    if (own == 0) return strips;
 
     const Known candidate{&front, strips, fingerprint(lane_sum(checksum), *lanes_of(*free_.heads[0]))};
     std::size_t slot = candidate.fingerprint % known_.size();

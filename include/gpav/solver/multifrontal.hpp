@@ -23,7 +23,7 @@ class Multifrontal {
         points_(pattern.points),
         cell_unknowns_(std::move(pattern.nodes)),
         schur_(tree_.schur_size),
-        sweeps_(tree_, columns) {
+        sweeps_(tree_, columns, threads) {
     for (Index& node : cell_unknowns_) node = tree_.unknown_of[node];
 
     for (const Range& branch : tree_.branches) {
@@ -58,7 +58,8 @@ class Multifrontal {
       const double negligible = negligible_coupling(front, worker.panel.data());
       worker.failed |=
           !eliminate(front.own.size(), front.rest.size(), worker.panel.data(), schur_.data() + front.schur);
-      if (!worker.failed) sweeps_.set_factor(index, worker.store.add(front, worker.panel.data(), negligible));
+      if (worker.failed || front.own.size() == 0) return;
+      sweeps_.set_factor(index, worker.store.add(front, worker.panel.data(), negligible));
     };
     tree_.for_branches([&](Range fronts, std::size_t branch) {
       Worker& worker = workers_[branch];

@@ -7,8 +7,7 @@
 #include <vector>
 
 #include "gpav/core/field.hpp"
-#include "gpav/solver/elimination_tree.hpp"
-#include "gpav/solver/strip.hpp"
+#include "gpav/solver/sweep_plan.hpp"
 
 namespace gpav::detail {
 
@@ -16,42 +15,35 @@ namespace gpav::detail {
 /// solve for the kept unknowns.
 class Sweeps {
  public:
-  Sweeps(const EliminationTree& tree, std::size_t columns)
+  Sweeps(const EliminationTree& tree, std::size_t columns, std::size_t threads)
       : tree_(tree),
+        plan_(tree, threads),
+        upward_(plan_.upward()),
+        downward_(plan_.downward()),
         pairs_((columns + 1) / 2),
-        locals_(tree.branches.size(), std::vector<RowBlock>(pairs_ * batches_for(tree.largest_front))) {
-    list_rows();
-    route_updates();
-    values_.resize(pairs_, LargeArray<Row>(tree_.kept().end + copy_of_.size(), Row{}));
-  }
+        locals_(threads, std::vector<RowBlock>(pairs_ * batches_for(tree.largest_front))),
+        values_(pairs_, LargeArray<Row>(plan_.rows, Row{})) {}
 
-  void set_factor(std::size_t front, Strips strips) { sweeps_[front].factor = strips; }
+  /// For each front that eliminates something.
+  void set_factor(std::size_t front, Strips strips) { plan_.sweeps[plan_.sweeps_before[front]].factor = strips; }
 
   void forward(ConstColumns rhs) {
-    tree_.for_branches([&](Range fronts, std::size_t branch) {
-      read(rhs, own_unknowns(fronts));
-      for (std::size_t index = fronts.begin; index < fronts.end; ++index) forward(sweeps_[index], branch);
-    });
-    for (const std::size_t index : tree_.trunk) read(rhs, tree_.fronts[index].own);
-    read(rhs, tree_.kept());
-    for (LargeArray<Row>& values : values_) {
-      for (std::size_t k = 0; k < copy_of_.size(); ++k) {
-        values[copy_of_[k]] += std::exchange(values[tree_.kept().end + k], Row{});
+    upward_.run([&](std::size_t index, std::size_t thread) {
+      const SweepPlan::Task& task = plan_.tasks[index];
+      read(rhs, task.unknowns);
+      for (LargeArray<Row>& values : values_) {
+        for (const auto [from, to] : task.handovers) values[to] += std::exchange(values[from], Row{});
       }
-    }
-    for (const std::size_t index : tree_.trunk) forward(sweeps_[index], 0);
+      for (std::size_t k = task.sweeps.begin; k < task.sweeps.end; ++k) forward(plan_.sweeps[k], thread);
+    });
   }
 
   /// Leaves the fixed nodes of x alone.
   void backward(Columns x) {
-    write(x, tree_.kept());
-    for (std::size_t k = tree_.trunk.size(); k-- > 0;) {
-      backward(sweeps_[tree_.trunk[k]], 0);
-      write(x, tree_.fronts[tree_.trunk[k]].own);
-    }
-    tree_.for_branches([&](Range fronts, std::size_t branch) {
-      for (std::size_t index = fronts.end; index-- > fronts.begin;) backward(sweeps_[index], branch);
-      write(x, own_unknowns(fronts));
+    downward_.run([&](std::size_t from_last, std::size_t thread) {
+      const SweepPlan::Task& task = plan_.tasks[plan_.tasks.size() - 1 - from_last];
+      for (std::size_t k = task.sweeps.end; k-- > task.sweeps.begin;) backward(plan_.sweeps[k], thread);
+      write(x, task.unknowns);
     });
   }
 
@@ -60,52 +52,6 @@ class Sweeps {
   }
 
  private:
-  static constexpr std::size_t rows_ahead = 256;
-
-  /// What the sweeps need of a front, packed.
-  struct Sweep {
-    Strips factor;
-    std::size_t first_row = 0;
-    Index first_own = 0;
-    Index own = 0;
-    Index size = 0;
-  };
-
-  [[nodiscard]] Range own_unknowns(Range fronts) const {
-    return {tree_.fronts[fronts.begin].own.begin, tree_.fronts[fronts.end - 1].own.end};
-  }
-
-  /// The rows that fill a front's last block repeat its first unknown, and have zero factors.
-  void list_rows() {
-    sources_.resize(rows_ahead);
-    for (const Front& front : tree_.fronts) {
-      const auto first_own = static_cast<Index>(front.own.begin);
-      const auto own = static_cast<Index>(front.own.size());
-      sweeps_.push_back({{}, sources_.size(), first_own, own, static_cast<Index>(front.size())});
-      if (own == 0) continue;
-      for (Index row = own / lanes * lanes; row < own; ++row) sources_.push_back(first_own + row);
-      sources_.insert(sources_.end(), front.rest.begin(), front.rest.end());
-      sources_.resize(batches_for(sources_.size()) * lanes, first_own);
-    }
-  }
-
-  /// A branch sends updates of unknowns beyond it to copies of its own, so that threads never meet.
-  void route_updates() {
-    targets_ = sources_;
-    std::vector<Index> copy(tree_.kept().end);
-    for (const Range& branch : tree_.branches) {
-      const Front& top = tree_.fronts[branch.end - 1];
-      for (const Index unknown : top.rest) {
-        copy[unknown] = static_cast<Index>(tree_.kept().end + copy_of_.size());
-        copy_of_.push_back(unknown);
-      }
-      const std::size_t end = branch.end < sweeps_.size() ? sweeps_[branch.end].first_row : targets_.size();
-      for (std::size_t k = sweeps_[branch.begin].first_row; k < end; ++k) {
-        if (targets_[k] >= top.own.end) targets_[k] = copy[targets_[k]];
-      }
-    }
-  }
-
   /// An odd last column is paired with itself.
   void read(ConstColumns from, Range unknowns) {
     const Index* nodes = tree_.node_of.data();
@@ -132,10 +78,9 @@ class Sweeps {
   }
 
   /// The pairs take turns on each strip, which is then in cache, and one's sums hide the other's latency.
-  [[gnu::flatten]] void forward(Sweep sweep, std::size_t branch) {
-    if (sweep.own == 0) return;
-    const Index* targets = targets_.data() + sweep.first_row;
-    RowBlock* local = locals_[branch].data();
+  [[gnu::flatten]] void forward(Sweep sweep, std::size_t thread) {
+    const Index* targets = plan_.targets.data() + sweep.first_row;
+    RowBlock* local = locals_[thread].data();
     const std::size_t pairs = pairs_;
     const std::size_t blocks = batches_for(sweep.size);
     for (std::size_t p = 0; p < pairs; ++p) take_own(sweep, values_[p].data(), targets, local + p * blocks);
@@ -150,12 +95,11 @@ class Sweeps {
     for (std::size_t p = 0; p < pairs; ++p) add_front(sweep, local + p * blocks, targets, values_[p].data());
   }
 
-  [[gnu::flatten]] void backward(Sweep sweep, std::size_t branch) {
-    if (sweep.own == 0) return;
-    const Index* sources = sources_.data() + sweep.first_row;
+  [[gnu::flatten]] void backward(Sweep sweep, std::size_t thread) {
+    const Index* sources = plan_.sources.data() + sweep.first_row;
     // The hardware does not foresee short runs in falling order.
-    for (std::size_t row = 0; row < sweep.size; row += 16) prefetch(sources + row - rows_ahead);
-    RowBlock* local = locals_[branch].data();
+    for (std::size_t row = 0; row < sweep.size; row += 16) prefetch(sources + row - SweepPlan::rows_ahead);
+    RowBlock* local = locals_[thread].data();
     const std::size_t pairs = pairs_;
     const std::size_t blocks = batches_for(sweep.size);
     for (std::size_t p = 0; p < pairs; ++p) load_front(sweep, values_[p].data(), sources, local + p * blocks);
@@ -212,15 +156,13 @@ class Sweeps {
   }
 
   const EliminationTree& tree_;
+  SweepPlan plan_;
+  TaskGraph upward_;
+  TaskGraph downward_;
   std::size_t pairs_;
-  std::vector<Sweep> sweeps_;
-  /// For each branch, the rows of its present front, pair by pair.
+  /// For each thread, the rows of its present front, pair by pair.
   std::vector<std::vector<RowBlock>> locals_;
-  /// The unknowns of each front's rows after its full strips: for the backward sweep, and for the forward one.
-  std::vector<Index> sources_;
-  std::vector<Index> targets_;
-  std::vector<Index> copy_of_;
-  /// For each pair of columns: the unknowns, then the branches' copies.
+  /// For each pair of columns.
   std::vector<LargeArray<Row>> values_;
 };
 

@@ -11,6 +11,7 @@
 
 #include "gpav/core/field.hpp"
 #include "gpav/kernel/scalar_kernels.hpp"
+#include "gpav/space/batch_tasks.hpp"
 #include "gpav/space/exchange.hpp"
 #include "gpav/space/faces.hpp"
 #include "gpav/space/layout.hpp"
@@ -33,12 +34,17 @@ class Grid {
         weights_(tensor_weights(rule_.weights, Dim)),
         work_size_(work_size),
         work_(work_size_ * layout_->threads()),
-        partial_(layout_->threads()) {
+        border_batches_(*layout_, {0, layout_->border_phases()}, Turns::kept),
+        inner_batches_(*layout_, {layout_->border_phases(), layout_->phases().size()}, Turns::kept),
+        all_batches_(*layout_, {0, layout_->phases().size()}, Turns::free),
+        list_shares_(TaskGraph::independent(shares_of_a_thread(), layout_->threads())) {
     collectively(communicator(), [&] {
       numbering_.emplace(*layout_, order());
       metrics_.emplace(*layout_, rule_.nodes);
       faces_.emplace(*layout_, *numbering_, *metrics_, rule_);
     });
+    node_shares_ = TaskGraph::independent(numbering_->shares.size() / layout_->threads(), layout_->threads());
+    partial_.resize(numbering_->shares.size());
     exchange_ = std::make_unique<Exchange>(communicator(), numbering_->shared);
     for (std::size_t lane = 0; lane < lanes; ++lane) lanes_of(last_owned_)[lane] = lane < owned() % lanes ? 1 : 0;
     mass_ = sum_over_cells([&](std::size_t cell, std::size_t q) { return volume(cell, q); });
@@ -90,14 +96,14 @@ class Grid {
     Team::keep(layout_->threads(), body);
   }
 
-  /// Calls `kernel(batch, work)` for every batch, such that no two at a time touch a node, and sums `result` over the
+  /// Calls `kernel(batch, work)` for every batch, in a fixed order at each node, and sums `result` over the
   /// ranks. The messages travel while the inner batches run.
   template <std::invocable<std::size_t, Batch*> Kernel>
   void assemble(Columns result, const Kernel& kernel) const {
     in_one_team([&] {
-      run_phases({0, layout_->border_phases()}, kernel);
+      run(border_batches_, kernel);
       exchange_->start(result);
-      run_phases({layout_->border_phases(), layout_->phases().size()}, kernel);
+      run(inner_batches_, kernel);
     });
     exchange_->finish(result);
   }
@@ -135,23 +141,18 @@ class Grid {
     return result;
   }
 
-  /// Calls `kernel(batch, work)` for every batch, on the thread that has it in `assemble`, but with no regard for
-  /// shared nodes.
+  /// Calls `kernel(batch, work)` for every batch, with no regard for shared nodes.
   template <std::invocable<std::size_t, Batch*> Kernel>
   void for_batches(const Kernel& kernel) const {
-    in_parallel(layout_->threads(), [&](std::size_t part) {
-      for (const auto& phase : layout_->phases()) {
-        for (const std::size_t index : phase[part]) kernel(index, work_.data() + part * work_size_);
-      }
-    });
+    run(all_batches_, kernel);
   }
 
   /// Divides `count` independent items among the threads, and calls `work(range, scratch)` for each share.
   template <std::invocable<Range, Batch*> Work>
   void for_shares(std::size_t count, const Work& work) const {
-    const std::size_t threads = layout_->threads();
-    in_parallel(threads,
-                [&](std::size_t part) { work(share(count, part, threads), work_.data() + part * work_size_); });
+    list_shares_.run([&, shares = shares_of_a_thread() * layout_->threads()](std::size_t part, std::size_t thread) {
+      work(share(count, part, shares), scratch(thread));
+    });
   }
 
   /// Calls `work(range)` for shares of `count` independent items that each touch a node or two. A short list stays
@@ -173,8 +174,7 @@ class Grid {
             std::invocable<std::size_t, std::array<Batch, Sums + Maxima>&> Work>
   std::array<double, Sums + Maxima> reduce_nodes(const Work& work) const {
     static_assert(Sums + Maxima <= max_totals);
-    const std::size_t threads = layout_->threads();
-    in_parallel(threads, [&](std::size_t part) {
+    node_shares_.run([&](std::size_t part, std::size_t) {
       const auto totals = sweep<Sums + Maxima>(numbering_->shares[part], work);
       for (std::size_t k = 0; k < totals.size(); ++k)
         partial_[part][k] = k < Sums ? lane_sum(totals[k]) : lane_max(totals[k]);
@@ -205,7 +205,7 @@ class Grid {
   /// Sets `out[c][i] = value(c, i)` for a batch of nodes at a time.
   template <std::invocable<std::size_t, std::size_t> Value>
   void assign(Columns out, const Value& value) const {
-    in_parallel(layout_->threads(), [&](std::size_t part) {
+    node_shares_.run([&](std::size_t part, std::size_t) {
       const std::span<const Range> nodes = numbering_->shares[part];
       for (std::size_t c = 0; c < out.count; ++c) {
         sweep<0>(nodes, [to = out[c], c, value](std::size_t i, auto&) { store(to + i, value(c, i)); });
@@ -236,14 +236,12 @@ class Grid {
     return {totals};
   }
 
+  [[nodiscard]] std::size_t shares_of_a_thread() const { return layout_->threads() == 1 ? 1 : 8; }
+  [[nodiscard]] Batch* scratch(std::size_t thread) const { return work_.data() + thread * work_size_; }
+
   template <std::invocable<std::size_t, Batch*> Kernel>
-  void run_phases(Range phases, const Kernel& kernel) const {
-    for (std::size_t p = phases.begin; p < phases.end; ++p) {
-      const auto& phase = layout_->phases()[p];
-      in_parallel(phase.size(), [&](std::size_t part) {
-        for (const std::size_t index : phase[part]) kernel(index, work_.data() + part * work_size_);
-      });
-    }
+  void run(BatchTasks& tasks, const Kernel& kernel) const {
+    tasks.run([&](std::size_t index, std::size_t thread) { kernel(index, scratch(thread)); });
   }
 
   std::shared_ptr<const Layout<Dim>> layout_;
@@ -260,6 +258,11 @@ class Grid {
   double measure_ = 0;
   std::size_t work_size_;
   mutable std::vector<Batch> work_;
+  mutable BatchTasks border_batches_;
+  mutable BatchTasks inner_batches_;
+  mutable BatchTasks all_batches_;
+  mutable TaskGraph list_shares_;
+  mutable TaskGraph node_shares_;
   mutable std::vector<std::array<double, max_totals>> partial_;
 };
 

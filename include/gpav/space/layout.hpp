@@ -76,6 +76,13 @@ class Layout {
   }
   [[nodiscard]] std::size_t vertex_count() const { return vertex_count_; }
 
+  /// Those of a batch's cells, with repeats.
+  [[nodiscard]] std::vector<Index> batch_vertices(std::size_t batch) const {
+    std::vector<Index> all;
+    for (const std::size_t cell : cells_of(batch)) all.insert(all.end(), vertices(cell).begin(), vertices(cell).end());
+    return all;
+  }
+
  private:
   void complete_partition() {
     const std::size_t count = mesh_.cell_count();
@@ -146,10 +153,7 @@ class Layout {
   void schedule(Range batches) {
     std::vector<PhasePlanner::Item> items;
     for (std::size_t batch = batches.begin; batch < batches.end; ++batch) {
-      std::vector<Index> all;
-      for (const std::size_t cell : cells_of(batch))
-        all.insert(all.end(), vertices(cell).begin(), vertices(cell).end());
-      items.push_back({batch, affine_[batch], std::move(all)});
+      items.push_back({batch, affine_[batch], batch_vertices(batch)});
     }
     const PhasePlanner planner(items, vertex_count_, threads_);
     phases_.insert(phases_.end(), planner.result().begin(), planner.result().end());

@@ -34,8 +34,7 @@ struct Numbering {
         nodes(layout.batch_count() * points * lanes, 0),
         first_reached(layout.batch_count()),
         point_at(points),
-        place_of(points),
-        shares(layout.threads()) {
+        place_of(points) {
     sort_points<Dim>(order + 1, point_at);
     for (std::size_t k = 0; k < points; ++k) place_of[point_at[k]] = static_cast<std::uint16_t>(k);
     if (nodes.size() > std::numeric_limits<Index>::max()) {
@@ -99,32 +98,41 @@ struct Numbering {
   /// The point at each place of `sort_points`, and the inverse.
   std::vector<std::uint16_t> point_at;
   std::vector<std::uint16_t> place_of;
-  /// For each thread, runs of batches of nodes: about those that its cells reach first. They are in its cache, and slow
-  /// to reach from another core.
+  /// Runs of batches of nodes, in equally many shares for one thread after another. A thread has about those that its
+  /// cells reach first, which are in its cache, and slow to reach from another core.
   std::vector<std::vector<Range>> shares;
   /// By rising rank.
   std::vector<SharedNodes> shared;
 
  private:
+  /// A thread has several shares, so that others can take some over, unless they would be too short to repay that.
+  static constexpr std::size_t most_shares = 16;
+  static constexpr std::size_t shortest_share = 1024;
+
   template <std::size_t Dim>
   void share_nodes(const Layout<Dim>& layout) {
+    const std::size_t threads = layout.threads();
+    const std::size_t each =
+        threads == 1 ? 1 : std::clamp<std::size_t>(size / threads / shortest_share, 1, most_shares);
     const auto give = [](std::vector<Range>& runs, Range rows) {
       const Range run{batches_for(rows.begin), batches_for(rows.end)};
       if (run.size() == 0) return;
       if (runs.empty() || runs.back().end != run.begin) runs.push_back(run);
       runs.back().end = run.end;
     };
-    for (std::size_t thread = 0; thread < shares.size(); ++thread) {
+    for (std::size_t thread = 0; thread < threads; ++thread) {
       std::vector<Range> reached;
+      if (thread == 0) reached.push_back({owned, size});
       for (const auto& phase : layout.phases()) {
         for (const std::size_t batch : phase[thread]) {
           reached.insert(reached.end(), first_reached[batch].begin(), first_reached[batch].end());
         }
       }
       std::ranges::sort(reached, {}, &Range::begin);
-      for (const Range rows : reached) give(shares[thread], rows);
+      std::vector<Range> runs;
+      for (const Range rows : reached) give(runs, rows);
+      for (std::size_t k = 0; k < each; ++k) shares.push_back(share(runs, k, each));
     }
-    give(shares.front(), {owned, size});
   }
 
   template <std::invocable<std::size_t, std::size_t> Number>
