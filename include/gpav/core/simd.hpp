@@ -150,6 +150,6 @@ struct Lookahead {
 /// For a kernel that fetches from several arrays.
 using Lookaheads = std::array<Lookahead, 4>;
 
-constexpr std::size_t ticks_of_add_lanes = 3 * lanes / 2;
+constexpr std::size_t ticks_of_add_lanes = 3 * lanes / 4;
 
 }  // namespace gpav::detail

@@ -54,11 +54,6 @@ struct CellBatch {
   MetricTerms stiffness{};
   /// det(J) grad(r) for each r, then 1 / det(J).
   const Batch* cofactors = nullptr;
-
-  /// The next batch's `stiffness`, which is `length` long if it varies.
-  [[nodiscard]] Lookahead next_stiffness(std::size_t length, std::size_t ticks) const {
-    return stiffness.ahead(varying * length, varying * length, ticks);
-  }
 };
 
 /// Moves values between a field and the N^Dim points of a batch of cells.
@@ -79,7 +74,7 @@ struct Transfer {
     const Index* nodes = cells.nodes;
     const double* inner = field + cells.first_inner;
     if (cells.full) {
-      for (std::size_t k = 0; k < inner_points; ++k) values[order[k]] = load(inner + k * lanes);
+      for_inner([=](std::size_t k, std::size_t q) { values[q] = load(inner + k * lanes); });
     } else {
       for (std::size_t k = 0; k < inner_points; ++k) values[order[k]] = gather_lanes(field, nodes + k * lanes);
     }
@@ -111,12 +106,12 @@ struct Transfer {
     if (!cells.full) {
       for (std::size_t k = 0; k < inner_points; ++k) add_lanes(field, nodes + k * lanes, value(order[k]));
     } else if (how == Write::set) {
-      for (std::size_t k = 0; k < inner_points; ++k) store(inner + k * lanes, value(order[k]));
+      for_inner([=](std::size_t k, std::size_t q) { store(inner + k * lanes, value(q)); });
     } else {
-      for (std::size_t k = 0; k < inner_points; ++k) {
+      for_inner([=](std::size_t k, std::size_t q) {
         prefetch(inner + (inner_points + k + 1) * lanes - 1);
-        store(inner + k * lanes, load(inner + k * lanes) + value(order[k]));
-      }
+        store(inner + k * lanes, load(inner + k * lanes) + value(q));
+      });
     }
     scatter_outer(cells, value, field, ahead);
   }
@@ -134,6 +129,16 @@ struct Transfer {
   }
 
  private:
+  /// Calls `work(place, point)` for the inner points. Those of a row are consecutive, which saves looking them up.
+  template <std::invocable<std::size_t, std::size_t> Work>
+  [[gnu::always_inline]] static void for_inner(Work work) {
+    for (std::size_t row = 0; row < inner_points; row += N - 2) {
+      const std::size_t first = order[row];
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < N - 2; ++i) work(row + i, first + i);
+    }
+  }
+
   /// Of the table of nodes. About half of a batch's outer nodes are new, so they also fill a cache line of a field.
   static constexpr std::size_t places_in_a_line = cache_line / (lanes * sizeof(Index));
 };

@@ -61,8 +61,10 @@ struct ScalarKernelsOf {
   static constexpr std::size_t slab = n * n;
   using Plane = Differentiation<2, Line>;
   using LineValues = std::array<Batch, n>;
-  /// The fluxes take about as long as two contractions.
-  static constexpr std::size_t ticks = (2 * Dim + 2) * points;
+  /// Of a contraction along the first axis, with half the work on its fluxes.
+  static constexpr std::size_t row_ticks = 3 * n / 2;
+  /// From the values to the fluxes. The way back takes as many.
+  static constexpr std::size_t flux_ticks = (Dim - 1) * points + points / n * row_ticks;
 
   /// Calls `use(q, gradient, flux)` with the reference gradient of the gathered `values` and its flux at each point.
   /// The derivative along the first axis stays in registers: `finish_row(first, row)` gets what `use` left in its
@@ -82,7 +84,7 @@ struct ScalarKernelsOf {
       for (std::size_t first = plane; first < plane + slab; first += n) {
         LineValues row;
         contract_line<Form::antisymmetric, n, n, 1, Write::set>(forward, values + first, row.data());
-        ahead.advance(2 * n);
+        ahead.advance(row_ticks);
 #pragma GCC unroll 21
         for (std::size_t i = 0; i < n; ++i, metric = metric + step) {
           std::array<Batch*, Dim> gradient{&row[i], in_plane + first - plane + i};
@@ -110,7 +112,9 @@ struct ScalarKernelsOf {
   }
 
   static void stiffness(const CellBatch& cells, const double* x, double* y, Write inner, Batch* work) {
-    Lookahead ahead = cells.next_stiffness(points * metric_length(Dim), ticks + Nodes::scatter_ticks);
+    // Half a batch ahead hides the latency, and crowds the cache less than a whole one.
+    const std::size_t length = cells.varying * points * metric_length(Dim);
+    Lookahead ahead = cells.stiffness.ahead(length / 2, length, 2 * flux_ticks + Nodes::scatter_ticks);
     Nodes::gather(cells, x, work);
     ahead = cell_stiffness(cells, work, ahead, x, y);
     Nodes::scatter(cells, [work](std::size_t q) { return work[q] * grid_weights<Dim, Line>[q]; }, inner, y, ahead);
@@ -134,7 +138,7 @@ struct ScalarKernelsOf {
           next_x.advance(1);
           next_y.advance(1);
           contract_line<Form::antisymmetric, n, n, 1, Write::set>(adjoint, row.data(), values + first);
-          ahead.advance(2 * n);
+          ahead.advance(row_ticks);
         },
         [&](std::size_t first) {
           ahead = Plane::template along<1, Write::add>(adjoint, slopes + (Dim - 2) * points, values + first, ahead);
@@ -145,7 +149,8 @@ struct ScalarKernelsOf {
 
   [[gnu::flatten]] static Batch stiffness_form(const CellBatch& cells, ConstColumns x, Batch* work) {
     Batch sum(0.0);
-    Lookahead ahead = cells.next_stiffness(points * metric_length(Dim), x.count * (Dim + 1) * points);
+    const std::size_t length = cells.varying * points * metric_length(Dim);
+    Lookahead ahead = cells.stiffness.ahead(length, length, x.count * flux_ticks);
     for (std::size_t c = 0; c < x.count; ++c) {
       Nodes::gather(cells, x[c], work);
       for_fluxes(
