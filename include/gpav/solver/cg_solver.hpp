@@ -39,11 +39,11 @@ class CgSolver final : public LinearSolver<Dim> {
         sums_(2 * options.history * shape.systems),
         systems_(shape.systems) {}
 
-  /// `attempt` leaves the solution in `direction_` and its image in `product_`.
+  /// `attempt` leaves the solution in `direction_` and its image in `residual_`.
   void accept() override {
     const std::size_t count = 2 * options_.history;
     for (std::size_t s = 0; s < systems_.size(); ++s)
-      earlier_[s].add(part(direction_, s), part(product_, s), sums(s, count));
+      earlier_[s].add(part(direction_, s), part(residual_, s), sums(s, count));
     reduce(count);
     for (std::size_t s = 0; s < systems_.size(); ++s) earlier_[s].complete(sums(s, count));
   }
@@ -97,7 +97,7 @@ class CgSolver final : public LinearSolver<Dim> {
       advance(active, x);
     }
     grid().copy(x, direction_);
-    grid().assign(product_, [rhs, r = Columns(residual_)](std::size_t c, std::size_t i) {
+    grid().assign(residual_, [rhs, r = Columns(residual_)](std::size_t c, std::size_t i) {
       return detail::load(rhs[c] + i) - detail::load(r[c] + i);
     });
     return iterations;

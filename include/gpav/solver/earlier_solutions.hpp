@@ -49,15 +49,14 @@ class EarlierSolutions {
 
   /// Takes a solution and its image A x. Writes 2 `depth` local sums for `complete`.
   void add(ConstColumns x, ConstColumns image, std::span<double> sums) {
-    if (basis_.size() > 1) {
-      std::rotate(basis_.begin() + 1, basis_.end() - 1, basis_.end());
-      grid_->assign(basis_[1], [x, last = ConstColumns(basis_[0])](std::size_t c, std::size_t i) {
-        return load(x[c] + i) - load(last[c] + i);
-      });
-    }
-    grid_->copy(x, basis_[0]);
+    // The oldest difference makes room for the newest. With a depth of one, the solution overwrites that.
+    if (basis_.size() > 1) std::rotate(basis_.begin() + 1, basis_.end() - 1, basis_.end());
     products<2>(
-        [image, last = Columns(image_)](std::size_t c, std::size_t i) {
+        [x, image, solution = Columns(basis_[0]), difference = Columns(basis_[basis_.size() > 1 ? 1 : 0]),
+         last = Columns(image_)](std::size_t c, std::size_t i) {
+          const Batch value = load(x[c] + i);
+          store(difference[c] + i, value - load(solution[c] + i));
+          store(solution[c] + i, value);
           const Batch now = load(image[c] + i);
           const Batch change = now - load(last[c] + i);
           store(last[c] + i, now);
@@ -94,6 +93,7 @@ class EarlierSolutions {
   }
 
   /// The dot products of each vector of the basis with the `Count` fields that `values(column, node)` gives.
+  /// That call may first write the basis at its own nodes.
   template <std::size_t Count, std::invocable<std::size_t, std::size_t> Values>
   void products(const Values& values, std::span<double> sums) const {
     const auto totals = grid_->template reduce_nodes<Count * max_depth>(
