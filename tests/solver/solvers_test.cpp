@@ -19,9 +19,14 @@ Field weak(const Space<Dim>& space, Field values) {
 }
 
 template <std::size_t Dim>
-Field solution(LinearSolver<Dim>&& solver, Field rhs, Field x) {
+Field solution(LinearSolver<Dim>& solver, Field rhs, Field x) {
   solver.solve(rhs, x);
   return x;
+}
+
+template <std::size_t Dim>
+Field solution(LinearSolver<Dim>&& solver, Field rhs, Field x) {
+  return solution(solver, std::move(rhs), std::move(x));
 }
 
 template <std::size_t Dim>
@@ -114,6 +119,27 @@ TEST_CASE("The direct solver inverts a matrix whose fronts fill several huge pag
   CHECK(round_trip(mesh, 4, 1) < 1e-9);
 }
 
+TEST_CASE("Threads that share the fronts of a large mesh invert its matrix, to the same bits each time") {
+  const Mesh<2> mesh = box_mesh<2>({.lines = {graded(0, 3, 31, 2), graded(0, 2, 22, 3)},
+                                    .keep = [](const Vec<2>& x) { return norm(x - Vec<2>{1, 1}) > 0.4; }});
+  for (const std::size_t threads : {2U, 3U, 8U}) {
+    INFO(threads << " threads");
+    const Space<2> space(mesh, test::order<2>(4), {.threads = threads});
+    const Helmholtz<2> matrix(space, {.coefficients = {.shift = 1}, .dirichlet = {"y_min"}});
+    const Field exact = test::random_field(space, 3, 1);
+    Field rhs = space.field(3);
+    matrix.apply(exact, rhs);
+    Field given = space.field(3);
+    for (const std::size_t node : matrix.constraints().fixed()) {
+      for (std::size_t c = 0; c < 3; ++c) given[c][node] = exact[c][node];
+    }
+    DirectSolver<2> solver(matrix, {.systems = 3});
+    const Field first = solution(solver, rhs, given);
+    CHECK(test::largest_difference(first, exact) < 1e-10);
+    for (int again = 0; again < 5; ++again) CHECK(test::largest_difference(solution(solver, rhs, given), first) == 0);
+  }
+}
+
 TEST_CASE("The direct solver drops no coupling that matters, however large the shift or the Robin term") {
   const Space<2> space(box_mesh<2>({.upper = {12, 12}, .cells = {12, 12}}), test::order<2>(8));
   const Field exact = test::random_field(space, 1, 1);
@@ -178,18 +204,23 @@ TEST_CASE("Multigrid iterations stay bounded with the mesh, the order and the as
   CHECK(iterations<3>({.lines = {graded(0, 2, 2), graded(0, 3, 12, 100), graded(0, 2, 2)}}, 4) <= 20);
 }
 
-TEST_CASE("Conjugate gradients start from a combination of earlier solutions") {
+TEST_CASE("Conjugate gradients start from a combination of as many earlier solutions as the history holds") {
   const Space<2> space(test::wavy_box<2>(4), test::order<2>(6));
-  CgSolver<2> solver(Helmholtz<2>(space, {.coefficients = {.shift = 1}}));
-  const auto solve = [&](double a, double b) {
+  const Helmholtz<2> matrix(space, {.coefficients = {.shift = 1}});
+  const auto solve = [&](CgSolver<2>& solver, double a, double b) {
     Field rhs =
         weak(space, space.interpolate([&](const Vec<2>& x) { return a * std::sin(5 * x[0]) + b * x[1] * x[1]; }));
     Field x = space.field();
     return solver.solve(rhs, x);
   };
-  CHECK(solve(1, 0) > 50);
-  CHECK(solve(0, 1) > 50);
-  CHECK(solve(0.3, -0.2) <= 2);
+  for (const std::size_t history : {1U, 2U, 8U}) {
+    INFO("history " << history);
+    CgSolver<2> solver(matrix, {}, {.history = history});
+    CHECK(solve(solver, 1, 0) > 50);
+    CHECK(solve(solver, 0, 1) > 50);
+    if (history == 1) CHECK(solve(solver, 0.3, -0.2) > 50);
+    CHECK(solve(solver, 0.15, -0.1) <= 2);
+  }
 }
 
 TEST_CASE("Failure to converge, and bad arguments, are errors") {

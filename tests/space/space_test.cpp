@@ -1,5 +1,7 @@
+#include <chrono>
 #include <gpav/gpav.hpp>
 #include <set>
+#include <thread>
 
 #include "support/catch.hpp"
 #include "support/fields.hpp"
@@ -72,6 +74,33 @@ TEST_CASE("Threads of one phase share no node, and every batch runs once") {
     CHECK_FALSE(clash);
     CHECK(done.size() == space.grid()->layout()->batch_count());
     CHECK(std::set(done.begin(), done.end()).size() == done.size());
+  }
+}
+
+TEST_CASE("Batches reach each node in one order, whichever thread is slow") {
+  for (const std::size_t threads : {2U, 3U}) {
+    const Space<2> space(test::turned(test::wavy_box<2>(24), 2), test::order<2>(2), {.threads = threads});
+    const auto& grid = *space.grid();
+    const auto visit = [&](std::size_t batch, std::vector<std::vector<std::size_t>>& visits) {
+      for (const std::size_t node : std::span(grid.batch(batch).nodes, 9 * detail::lanes))
+        visits[node].push_back(batch);
+    };
+    std::vector<std::vector<std::size_t>> planned(space.size());
+    for (const auto& phase : grid.layout()->phases()) {
+      for (const std::vector<std::size_t>& batches : phase) {
+        for (const std::size_t batch : batches) visit(batch, planned);
+      }
+    }
+    for (std::size_t slow = 0; slow < grid.layout()->batch_count(); slow += 11) {
+      INFO(threads << " threads, batch " << slow);
+      std::vector<std::vector<std::size_t>> visits(space.size());
+      Field unused = space.field();
+      grid.assemble(unused, [&](std::size_t batch, detail::Batch*) {
+        if (batch == slow) std::this_thread::sleep_for(std::chrono::milliseconds(2));
+        visit(batch, visits);
+      });
+      CHECK((visits == planned));
+    }
   }
 }
 

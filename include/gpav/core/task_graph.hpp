@@ -89,9 +89,9 @@ class TaskGraph {
     const bool own_left = !all_taken;
     for (std::size_t k = 1; k < lists_.size(); ++k) {
       const std::vector<Entry>& list = lists_[(thread + k) % lists_.size()];
-      for (auto entry = list.rbegin(); entry != list.rend(); ++entry) {
-        if (state(entry->slot).load(std::memory_order_relaxed) != waiting_) continue;
-        const bool taken = try_one(job, *entry, thread);
+      for (std::size_t place = list.size(); place-- > 0;) {
+        if (state(list[place].slot).load(std::memory_order_relaxed) != waiting_) continue;
+        const bool taken = try_one(job, list[place], thread);
         if (taken && own_left) return false;
         all_taken &= taken;
       }
