@@ -132,8 +132,9 @@ struct Lookahead {
     return over(first, count, count, ticks);
   }
 
+  /// May ask for a line twice, which costs less than rounding to whole lines does.
   void advance(std::size_t ticks) {
-    std::uintptr_t line = (next + cache_line - 1) / cache_line * cache_line;
+    std::uintptr_t line = next;
     for (next += ticks * bytes_per_tick; line < next; line += cache_line) {
       fetch(line);
       if (stride == 0) continue;

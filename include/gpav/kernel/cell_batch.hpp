@@ -85,12 +85,12 @@ struct Transfer {
     const Index* nodes = cells.nodes;
     const double* next = field + cells.next_outer;
     prefetch(nodes + 2 * points * lanes - 1);
-    for (std::size_t k = inner_points; k < points; ++k) {
-      if ((k - inner_points) % places_in_a_line == 0) {
-        prefetch(nodes + (points + k) * lanes);
-        prefetch(next + (k - inner_points + places_in_a_line) * lanes / 2);
-      }
-      values[order[k]] = gather_lanes(field, nodes + k * lanes);
+    for (std::size_t line = inner_points; line < points; line += places_in_a_line) {
+      prefetch(nodes + (points + line) * lanes);
+      prefetch(next + (line - inner_points + places_in_a_line) * lanes / 2);
+#pragma GCC unroll 8
+      for (std::size_t k = line, end = k + places_from(k); k < end; ++k)
+        values[order[k]] = gather_lanes(field, nodes + k * lanes);
     }
   }
 
@@ -120,11 +120,12 @@ struct Transfer {
   static void scatter_outer(const CellBatch& cells, Value value, double* field, Lookahead ahead = {}) {
     const Index* nodes = cells.nodes;
     const double* next = field + cells.next_outer;
-    for (std::size_t k = inner_points; k < points; ++k) {
-      if ((k - inner_points) % places_in_a_line == 0)
-        prefetch(next + (k - inner_points + places_in_a_line) * lanes / 2);
-      add_lanes(field, nodes + k * lanes, value(order[k]));
-      ahead.advance(ticks_of_add_lanes);
+    for (std::size_t line = inner_points; line < points; line += places_in_a_line) {
+      prefetch(next + (line - inner_points + places_in_a_line) * lanes / 2);
+#pragma GCC unroll 8
+      for (std::size_t k = line, end = k + places_from(k); k < end; ++k)
+        add_lanes(field, nodes + k * lanes, value(order[k]));
+      ahead.advance(places_in_a_line * ticks_of_add_lanes);
     }
   }
 
@@ -141,6 +142,12 @@ struct Transfer {
 
   /// Of the table of nodes. About half of a batch's outer nodes are new, so they also fill a cache line of a field.
   static constexpr std::size_t places_in_a_line = cache_line / (lanes * sizeof(Index));
+
+  /// The last line may be short. Where it is not, the compiler sees a constant.
+  static constexpr std::size_t places_from(std::size_t line) {
+    return (points - inner_points) % places_in_a_line == 0 ? places_in_a_line
+                                                           : std::min(places_in_a_line, points - line);
+  }
 };
 
 }  // namespace gpav::detail

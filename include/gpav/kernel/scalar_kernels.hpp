@@ -61,10 +61,8 @@ struct ScalarKernelsOf {
   static constexpr std::size_t slab = n * n;
   using Plane = Differentiation<2, Line>;
   using LineValues = std::array<Batch, n>;
-  /// Of a contraction along the first axis, with half the work on its fluxes.
-  static constexpr std::size_t row_ticks = 3 * n / 2;
   /// From the values to the fluxes. The way back takes as many.
-  static constexpr std::size_t flux_ticks = (Dim - 1) * points + points / n * row_ticks;
+  static constexpr std::size_t flux_ticks = Dim * points;
 
   /// Calls `use(q, gradient, flux)` with the reference gradient of the gathered `values` and its flux at each point.
   /// The derivative along the first axis stays in registers: `finish_row(first, row)` gets what `use` left in its
@@ -84,7 +82,7 @@ struct ScalarKernelsOf {
       for (std::size_t first = plane; first < plane + slab; first += n) {
         LineValues row;
         contract_line<Form::antisymmetric, n, n, 1, Write::set>(forward, values + first, row.data());
-        ahead.advance(row_ticks);
+        ahead.advance(n);
 #pragma GCC unroll 21
         for (std::size_t i = 0; i < n; ++i, metric = metric + step) {
           std::array<Batch*, Dim> gradient{&row[i], in_plane + first - plane + i};
@@ -121,13 +119,13 @@ struct ScalarKernelsOf {
   }
 
   /// Replaces the cells' `values` by the result divided by the quadrature weights. Meanwhile it asks for the next
-  /// batch's inner nodes of `x` and `y`.
+  /// batch's inner nodes of `x`, and for this batch's of `y`.
   [[gnu::flatten]] static Lookahead cell_stiffness(const CellBatch& cells, Batch* values, Lookahead ahead,
                                                    const double* x, const double* y) {
     const double* adjoint = Derivative::adjoint.data();
     Batch* slopes = values + points;
     Lookahead next_x = Lookahead::after(x + cells.first_inner, Nodes::inner_points * lanes, points / n);
-    Lookahead next_y = Lookahead::after(y + cells.first_inner, Nodes::inner_points * lanes, points / n);
+    Lookahead own_y = Lookahead::over(y + cells.first_inner, 0, Nodes::inner_points * lanes, points / n);
     for_fluxes(
         cells, values, slopes, ahead,
         [](std::size_t, const std::array<Batch*, Dim>& gradient, const std::array<Batch, Dim>& flux) {
@@ -136,9 +134,9 @@ struct ScalarKernelsOf {
         },
         [&](std::size_t first, const LineValues& row) {
           next_x.advance(1);
-          next_y.advance(1);
+          own_y.advance(1);
           contract_line<Form::antisymmetric, n, n, 1, Write::set>(adjoint, row.data(), values + first);
-          ahead.advance(row_ticks);
+          ahead.advance(n);
         },
         [&](std::size_t first) {
           ahead = Plane::template along<1, Write::add>(adjoint, slopes + (Dim - 2) * points, values + first, ahead);
