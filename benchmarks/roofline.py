@@ -1,6 +1,7 @@
 """Draws docs/images/roofline.png from the kernel benchmarks:
 
-    ./run bench --benchmark_filter='helmholtz|stream|multiply_add' --benchmark_repetitions=5 --benchmark_out=build/kernels.json
+    ./run bench --benchmark_filter='helmholtz|stream|multiply_add' --benchmark_repetitions=9 \\
+        --benchmark_enable_random_interleaving --benchmark_out=build/kernels.json
     /usr/bin/python3 benchmarks/roofline.py build/kernels.json
 """
 
