@@ -109,25 +109,29 @@ TEST_CASE("A failed step leaves the stepper as it was") {
 }
 
 template <SolverPolicy<2> Solver>
-void check_repeats(double tolerance) {
-  // Large enough for threads to share the fronts, below the nodes of the slip wall.
-  const Mesh<2> mesh = box_mesh<2>({.upper = {4, 1}, .cells = {32, 10}});
-  Problem<2> problem = channel_problem(0.01);
-  problem.set_slip("y_max");
+void check_repeats(const Mesh<2>& mesh, const Problem<2>& problem, double tolerance) {
   const auto run = [&](std::size_t threads) {
-    AnyStepper<2> stepper(mesh, test::order<2>(4), problem, {.time_step = 0.002, .parallel = {.threads = threads}},
+    AnyStepper<2> stepper(mesh, test::order<2>(4), problem, {.time_step = 0.005, .parallel = {.threads = threads}},
                           BasicH{}, Solver{});
-    test::take_steps(stepper, 8);
+    test::take_steps(stepper, 20);
     return stepper;
   };
+  const Vec<2> alone = run(1).force("y_min");
   const AnyStepper<2> three = run(3);
   CHECK(test::largest_difference(run(3).velocity_field(), three.velocity_field()) == 0);
-  CHECK(norm(run(1).force("y_min") - three.force("y_min")) < tolerance);
+  CHECK(norm(alone - run(2).force("y_min")) < tolerance);
+  CHECK(norm(alone - three.force("y_min")) < tolerance);
 }
 
 TEST_CASE("Results repeat exactly for a thread count, and agree between counts") {
-  check_repeats<Direct>(1e-10);
-  check_repeats<ConjugateGradient<>>(1e-6);
+  Problem<2> problem = channel_problem(0.01);
+  check_repeats<Direct>(box_mesh<2>({.upper = {4, 1}, .cells = {16, 5}}), problem, 1e-10);
+
+  // Large enough for threads to share the fronts, below the nodes of the slip wall.
+  const Mesh<2> large = box_mesh<2>({.upper = {4, 1}, .cells = {32, 10}});
+  problem.set_slip("y_max");
+  check_repeats<Direct>(large, problem, 1e-10);
+  check_repeats<ConjugateGradient<>>(large, problem, 1e-6);
 }
 
 TEST_CASE("Boundaries that are long enough for threads to share keep Poiseuille flow exact") {

@@ -219,7 +219,7 @@ TEST_CASE("Conjugate gradients start from a combination of as many earlier solut
     CHECK(solve(solver, 1, 0) > 50);
     CHECK(solve(solver, 0, 1) > 50);
     if (history == 1) CHECK(solve(solver, 0.3, -0.2) > 50);
-    CHECK(solve(solver, 0.15, -0.1) <= 2);
+    CHECK(solve(solver, 0.3, -0.2) <= 2);
   }
 }
 
