@@ -64,6 +64,9 @@ struct ScalarKernelsOf {
   /// From the values to the fluxes. The way back takes as many.
   static constexpr std::size_t flux_ticks = Dim * points;
 
+  /// What a batch takes of each array of stiffness terms, or 0 where one set serves the whole cell.
+  static std::size_t streamed_length(const CellBatch& cells) { return cells.varying * points * metric_length(Dim); }
+
   /// Calls `use(q, gradient, flux)` with the reference gradient of the gathered `values` and its flux at each point.
   /// The derivative along the first axis stays in registers: `finish_row(first, row)` gets what `use` left in its
   /// place. `work` gets that along the third axis, if any, and then that of one plane along the second, which
@@ -111,7 +114,7 @@ struct ScalarKernelsOf {
 
   static void stiffness(const CellBatch& cells, const double* x, double* y, Write inner, Batch* work) {
     // Half a batch ahead hides the latency, and crowds the cache less than a whole one.
-    const std::size_t length = cells.varying * points * metric_length(Dim);
+    const std::size_t length = streamed_length(cells);
     Lookahead ahead = cells.stiffness.ahead(length / 2, length, 2 * flux_ticks + Nodes::scatter_ticks);
     Nodes::gather(cells, x, work);
     ahead = cell_stiffness(cells, work, ahead, x, y);
@@ -147,7 +150,7 @@ struct ScalarKernelsOf {
 
   [[gnu::flatten]] static Batch stiffness_form(const CellBatch& cells, ConstColumns x, Batch* work) {
     Batch sum(0.0);
-    const std::size_t length = cells.varying * points * metric_length(Dim);
+    const std::size_t length = streamed_length(cells);
     Lookahead ahead = cells.stiffness.ahead(length, length, x.count * flux_ticks);
     for (std::size_t c = 0; c < x.count; ++c) {
       Nodes::gather(cells, x[c], work);
