@@ -29,13 +29,13 @@ double total(const Space<Dim>& space, const double* a, const double* b) {
 
 /// On the unit box, with u = (s, 0, ...) and s = x^p y: the highest degree that the cells hold.
 template <std::size_t Dim>
-void check_order(std::size_t order) {
-  INFO("dimension " << Dim << ", order " << order);
+void check_order(std::size_t order, bool turned) {
+  INFO("dimension " << Dim << ", order " << order << (turned ? ", turned" : ""));
   BoxOptions<Dim> box;
   box.upper.components.fill(1);
   box.cells.fill(1);
   box.cells[0] = 3;
-  const Space<Dim> space(test::turned(box_mesh(box), 3), test::order<Dim>(order));
+  const Space<Dim> space(turned ? test::turned(box_mesh(box), 3) : box_mesh(box), test::order<Dim>(order));
   const auto p = static_cast<double>(order);
   const Field u = space.interpolate([p](const Vec<Dim>& x) { return Vec<Dim>{std::pow(x[0], p) * x[1]}; });
 
@@ -63,8 +63,10 @@ void check_order(std::size_t order) {
 }
 
 TEST_CASE("The kernels are exact for polynomials, from the lowest order to the highest") {
-  for (const std::size_t order : {2U, 3U, 4U, 6U, 8U, 10U, 12U, 16U, 20U}) check_order<2>(order);
-  for (const std::size_t order : {2U, 3U, 4U, 6U, 8U, 12U}) check_order<3>(order);
+  for (const bool turned : {false, true}) {
+    for (const std::size_t order : {2U, 3U, 4U, 6U, 8U, 10U, 12U, 16U, 20U}) check_order<2>(order, turned);
+    for (const std::size_t order : {2U, 3U, 4U, 6U, 8U, 12U}) check_order<3>(order, turned);
+  }
 }
 
 }  // namespace kernels_test

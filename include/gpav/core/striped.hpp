@@ -6,6 +6,7 @@
 #include <type_traits>
 
 #include "gpav/core/large_array.hpp"
+#include "gpav/core/lookahead.hpp"
 #include "gpav/core/simd.hpp"
 
 namespace gpav::detail {

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "gpav/core/lookahead.hpp"
 #include "gpav/core/simd.hpp"
 #include "gpav/core/threads.hpp"
 

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "gpav/basis/gauss_lobatto.hpp"
+#include "gpav/core/lookahead.hpp"
 #include "gpav/core/simd.hpp"
 #include "gpav/core/vec.hpp"
 
@@ -14,6 +15,7 @@ namespace gpav::detail {
 enum class Form : std::uint8_t {
   symmetric,      ///< Interpolation.
   antisymmetric,  ///< Differentiation.
+  skew,           ///< Differentiation on a `ScaledLine`, which also halves the entries to load.
   to_modes,       ///< Its results are even modes from the front and odd modes from the back.
   from_modes,
 };
@@ -43,6 +45,11 @@ constexpr auto fold(const Matrix<Rows, Columns>& matrix) {
   return folded;
 }
 
+template <Write How>
+[[gnu::always_inline]] inline void write(Batch& to, Batch value) {
+  to = How == Write::add ? to + value : value;
+}
+
 template <std::size_t Count>
 [[gnu::always_inline]] inline Batch row_product(const double* row, const Batch* values) {
   Batch sum = Batch(row[0]) * values[0];
@@ -53,6 +60,7 @@ template <std::size_t Count>
 
 /// Applies a folded matrix to one line of values, `Stride` apart. `in` may be `out`.
 template <Form Kind, std::size_t In, std::size_t Out, std::size_t Stride, Write How>
+  requires(Kind != Form::skew)
 [[gnu::always_inline]] inline void contract_line(const double* __restrict folded, const Batch* in, Batch* out) {
   std::array<Batch, half(In)> even;
   std::array<Batch, half(In)> odd;
@@ -65,9 +73,6 @@ template <Form Kind, std::size_t In, std::size_t Out, std::size_t Stride, Write 
   }
   if constexpr (In % 2 == 1) even[In / 2] = in[In / 2 * Stride];
 
-  const auto write = [out](std::size_t i, Batch value) {
-    out[i * Stride] = How == Write::add ? out[i * Stride] + value : value;
-  };
   const auto even_part = [&](std::size_t i) { return row_product<half(In)>(folded + i * half(In), even.data()); };
   const auto odd_part = [&](std::size_t i) {
     if constexpr (In == 1) return Batch(0.0);
@@ -77,17 +82,56 @@ template <Form Kind, std::size_t In, std::size_t Out, std::size_t Stride, Write 
   for (std::size_t i = 0; i < Out / 2; ++i) {
     const Batch e = even_part(i);
     const Batch o = odd_part(i);
-    write(i, Kind == Form::to_modes ? e : e + o);
-    write(Out - 1 - i, Kind == Form::to_modes ? o : Kind == Form::antisymmetric ? o - e : e - o);
+    write<How>(out[i * Stride], Kind == Form::to_modes ? e : e + o);
+    write<How>(out[(Out - 1 - i) * Stride], Kind == Form::to_modes ? o : Kind == Form::antisymmetric ? o - e : e - o);
   }
-  if constexpr (Out % 2 == 1) write(Out / 2, Kind == Form::antisymmetric ? odd_part(Out / 2) : even_part(Out / 2));
+  if constexpr (Out % 2 == 1)
+    write<How>(out[Out / 2 * Stride], Kind == Form::antisymmetric ? odd_part(Out / 2) : even_part(Out / 2));
+}
+
+/// The odd block of a skew matrix is minus the transpose of the even one, except in its first entry. So each entry
+/// that is loaded serves both.
+template <Form Kind, std::size_t In, std::size_t Out, std::size_t Stride, Write How>
+  requires(Kind == Form::skew && In == Out)
+[[gnu::always_inline]] inline void contract_line(const double* __restrict folded, const Batch* in, Batch* out) {
+  constexpr std::size_t columns = half(In);
+  std::array<Batch, columns> even;
+  std::array<Batch, In / 2> minus_odd;
+#pragma GCC unroll 16
+  for (std::size_t j = 0; j < In / 2; ++j) {
+    const Batch front = in_register(in[j * Stride]);
+    const Batch back = in_register(in[(In - 1 - j) * Stride]);
+    even[j] = front + back;
+    minus_odd[j] = back - front;
+  }
+  if constexpr (In % 2 == 1) even[In / 2] = in[In / 2 * Stride];
+
+  std::array<Batch, In / 2> of_even;
+  std::array<Batch, columns> of_odd;
+#pragma GCC unroll 16
+  for (std::size_t i = 0; i < In / 2; ++i) {
+#pragma GCC unroll 16
+    for (std::size_t j = 0; j < columns; ++j) {
+      const Batch entry = in_register(Batch(folded[i * columns + j]));
+      const Batch mirrored = i + j == 0 ? Batch(-folded[columns * columns]) : entry;
+      of_even[i] = j == 0 ? entry * even[j] : xsimd::fma(entry, even[j], of_even[i]);
+      of_odd[j] = i == 0 ? mirrored * minus_odd[i] : xsimd::fma(mirrored, minus_odd[i], of_odd[j]);
+    }
+  }
+#pragma GCC unroll 16
+  for (std::size_t i = 0; i < In / 2; ++i) {
+    write<How>(out[i * Stride], of_odd[i] + of_even[i]);
+    write<How>(out[(In - 1 - i) * Stride], of_odd[i] - of_even[i]);
+  }
+  if constexpr (In % 2 == 1) write<How>(out[In / 2 * Stride], of_odd[In / 2]);
 }
 
 /// Applies a folded matrix along the middle axis of an array of shape (Outer, In, Inner).
 /// Kept out of line, so that all kernels of one size share it.
-template <Form Kind, std::size_t In, std::size_t Out, std::size_t Inner, std::size_t Outer, Write How = Write::set>
-[[gnu::noinline, gnu::flatten]] Lookahead contract(const double* __restrict folded, const Batch* in, Batch* out,
-                                                   Lookahead ahead = {}) {
+template <Form Kind, std::size_t In, std::size_t Out, std::size_t Inner, std::size_t Outer, Write How = Write::set,
+          AnyLookahead Ahead = Lookahead>
+[[gnu::noinline, gnu::flatten]] Ahead contract(const double* __restrict folded, const Batch* in, Batch* out,
+                                               Ahead ahead = {}) {
 #pragma GCC unroll 1
   for (std::size_t o = 0; o < Outer; ++o) {
 #pragma GCC unroll 1
@@ -119,6 +163,27 @@ constexpr std::size_t ticks_of_all(std::size_t dim, std::size_t in, std::size_t 
   return ticks;
 }
 
+/// A Gauss-Lobatto line whose values are multiplied by the square roots of the quadrature weights. Integrals of
+/// products are then plain sums, and by partial integration the derivative is skew, apart from its diagonal.
+template <std::size_t Order>
+struct ScaledLine {
+  static constexpr std::size_t size = Order + 1;
+  /// The square roots, by Newton's method, since std::sqrt is not constexpr.
+  static constexpr auto weights = [] {
+    std::array<double, size> roots{};
+    for (std::size_t i = 0; i < size; ++i) {
+      roots[i] = 1;
+      for (int step = 0; step < 16; ++step) roots[i] = (roots[i] + GaussLobatto<Order>::weights[i] / roots[i]) / 2;
+    }
+    return roots;
+  }();
+  static constexpr auto derivative = [] {
+    Matrix<size, size> matrix = GaussLobatto<Order>::derivative;
+    for (std::size_t k = 0; k < size * size; ++k) matrix[k / size][k % size] *= weights[k / size] / weights[k % size];
+    return matrix;
+  }();
+};
+
 /// Differentiation on a grid of Line::size^Dim points. A gradient is Dim such grids, one after the other.
 template <std::size_t Dim, class Line>
   requires requires { Line::derivative; }
@@ -127,12 +192,6 @@ struct Differentiation {
   static constexpr std::size_t points = power(n, Dim);
   static constexpr auto forward = fold(Line::derivative);
   static constexpr auto backward = fold(transposed(Line::derivative));
-  /// The transpose in the quadrature's inner product. With it, weights are needed only once, on the result.
-  static constexpr auto adjoint = [] {
-    Matrix<n, n> matrix = transposed(Line::derivative);
-    for (std::size_t k = 0; k < n * n; ++k) matrix[k / n][k % n] *= Line::weights[k % n] / Line::weights[k / n];
-    return fold(matrix);
-  }();
 
   template <std::size_t Axis = 0>
   static Lookahead gradient(const Batch* in, Batch* out, Lookahead ahead = {}) {

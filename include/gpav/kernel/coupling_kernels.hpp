@@ -7,8 +7,10 @@
 #include <utility>
 
 #include "gpav/basis/gauss_lobatto.hpp"
+#include "gpav/core/lookahead.hpp"
 #include "gpav/kernel/cell_batch.hpp"
 #include "gpav/kernel/contraction.hpp"
+#include "gpav/kernel/transfer.hpp"
 
 namespace gpav::detail {
 
@@ -80,7 +82,7 @@ struct CouplingKernelsOf {
       contract_line<Form::antisymmetric, m, n, stride(Along), Write::add>(
           from_inner.data(), slopes(work, Along) + first + stride(Along), work + first);
     });
-    Nodes::scatter_outer(cells, [work](std::size_t q) { return work[q]; }, y);
+    Nodes::scatter_outer(cells, work, y);
   }
 
  private:

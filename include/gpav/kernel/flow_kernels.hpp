@@ -6,8 +6,10 @@
 
 #include "gpav/basis/gauss_lobatto.hpp"
 #include "gpav/core/field.hpp"
+#include "gpav/core/lookahead.hpp"
 #include "gpav/kernel/cell_batch.hpp"
 #include "gpav/kernel/contraction.hpp"
+#include "gpav/kernel/transfer.hpp"
 
 namespace gpav::detail {
 

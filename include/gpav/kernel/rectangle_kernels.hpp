@@ -103,9 +103,8 @@ struct RectangleKernelsOf {
     return out;
   }
 
-  /// `sort_points` puts two vertices before the last edge.
   static const Index* edge_nodes(const CellBatch& cells, std::size_t edge, std::size_t k) {
-    return cells.nodes + ((m + edge) * m + (edge == 3 ? 2 : 0) + k) * lanes;
+    return cells.nodes + ((m + edge) * m + k) * lanes;
   }
 
   static double weight(std::size_t k) { return GaussLobatto<Order>::weights[k + 1]; }

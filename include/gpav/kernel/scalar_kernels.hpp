@@ -1,14 +1,17 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <concepts>
 #include <cstddef>
 
 #include "gpav/basis/gauss_lobatto.hpp"
+#include "gpav/core/lookahead.hpp"
 #include "gpav/kernel/cell_batch.hpp"
 #include "gpav/kernel/contraction.hpp"
 #include "gpav/kernel/coupling_kernels.hpp"
 #include "gpav/kernel/rectangle_kernels.hpp"
+#include "gpav/kernel/transfer.hpp"
 
 namespace gpav::detail {
 
@@ -53,44 +56,56 @@ template <std::size_t Dim, std::size_t Order>
 struct ScalarKernelsOf {
   using Line = GaussLobatto<Order>;
   using Nodes = Transfer<Dim, Order + 1>;
-  using Derivative = Differentiation<Dim, Line>;
+  /// The stiffness kernels work on scaled values.
+  using ScaledNodes = Transfer<Dim, Order + 1, Weighting::roots>;
+  using Derivative = Differentiation<Dim, ScaledLine<Order>>;
   static constexpr std::size_t n = Order + 1;
   static constexpr std::size_t points = power(n, Dim);
   static constexpr std::size_t coarse_order = Order / 2;
 
   static constexpr std::size_t slab = n * n;
-  using Plane = Differentiation<2, Line>;
+  static constexpr std::size_t rows = points / n;
   using LineValues = std::array<Batch, n>;
-  /// From the values to the fluxes. The way back takes as many.
-  static constexpr std::size_t flux_ticks = Dim * points;
 
-  /// What a batch takes of each array of stiffness terms, or 0 where one set serves the whole cell.
-  static std::size_t streamed_length(const CellBatch& cells) { return cells.varying * points * metric_length(Dim); }
+  /// The lines that are differentiated from the values to the fluxes. The way back takes as many.
+  static constexpr std::size_t flux_steps = Dim * rows;
+  /// What a batch that is not affine takes of each array of stiffness terms.
+  static constexpr std::size_t terms_length = points * metric_length(Dim);
+  /// The terms of larger batches would crowd the cache, and are long enough for the hardware to foresee them.
+  static constexpr bool fetch_terms = stripes * terms_length * sizeof(Batch) <= 32768;
+  using TermsAhead = SteadyLookahead<fetch_terms ? lines_per_step(terms_length, 2 * flux_steps) : 0, stripes>;
+  using NodesAhead = SteadyLookahead<lines_per_step(Nodes::inner_points, rows)>;
 
-  /// Calls `use(q, gradient, flux)` with the reference gradient of the gathered `values` and its flux at each point.
+  /// Half a batch ahead hides the latency, unless the batch is small, and crowds the cache less than a whole one.
+  static TermsAhead terms_ahead(const CellBatch& cells, std::size_t steps) {
+    constexpr std::size_t distance = std::max(terms_length / 2, lookahead / 4);
+    return TermsAhead(cells.stiffness.ahead(cells.varying * distance, cells.varying * terms_length, steps));
+  }
+
+  /// Calls `use(gradient, flux)` with the reference gradient of the gathered `values` and its flux at each point.
   /// The derivative along the first axis stays in registers: `finish_row(first, row)` gets what `use` left in its
   /// place. `work` gets that along the third axis, if any, and then that of one plane along the second, which
   /// `finish_plane(first)` may take. Going plane by plane keeps the work in the first-level cache.
-  template <std::invocable<std::size_t, std::array<Batch*, Dim>, std::array<Batch, Dim>> Use,
+  template <std::invocable<std::array<Batch*, Dim>, std::array<Batch, Dim>> Use,
             std::invocable<std::size_t, LineValues> FinishRow, std::invocable<std::size_t> FinishPlane>
-  static void for_fluxes(const CellBatch& cells, const Batch* values, Batch* work, Lookahead& ahead, Use use,
+  static void for_fluxes(const CellBatch& cells, const Batch* values, Batch* work, TermsAhead& ahead, Use use,
                          FinishRow finish_row, FinishPlane finish_plane) {
     const double* forward = Derivative::forward.data();
     Batch* in_plane = work + (Dim - 2) * points;
-    if constexpr (Dim == 3) ahead = Derivative::template along<2, Write::set>(forward, values, work, ahead);
+    if constexpr (Dim == 3) ahead = contract<Form::skew, n, n, slab, 1>(forward, values, work, ahead);
     MetricTerms metric = cells.stiffness;
     const std::size_t step = cells.varying * metric_length(Dim);
     for (std::size_t plane = 0; plane < points; plane += slab) {
-      ahead = Plane::template along<1, Write::set>(forward, values + plane, in_plane, ahead);
+      ahead = contract<Form::skew, n, n, n, 1>(forward, values + plane, in_plane, ahead);
       for (std::size_t first = plane; first < plane + slab; first += n) {
         LineValues row;
-        contract_line<Form::antisymmetric, n, n, 1, Write::set>(forward, values + first, row.data());
+        contract_line<Form::skew, n, n, 1, Write::set>(forward, values + first, row.data());
         ahead.advance(n);
 #pragma GCC unroll 21
         for (std::size_t i = 0; i < n; ++i, metric = metric + step) {
           std::array<Batch*, Dim> gradient{&row[i], in_plane + first - plane + i};
           if constexpr (Dim == 3) gradient[2] = work + first + i;
-          use(first + i, gradient, flux_of(metric, gradient));
+          use(gradient, flux_of(metric, gradient));
         }
         finish_row(first, row);
       }
@@ -112,55 +127,47 @@ struct ScalarKernelsOf {
     return flux;
   }
 
-  static void stiffness(const CellBatch& cells, const double* x, double* y, Write inner, Batch* work) {
-    // Half a batch ahead hides the latency, and crowds the cache less than a whole one.
-    const std::size_t length = streamed_length(cells);
-    Lookahead ahead = cells.stiffness.ahead(length / 2, length, 2 * flux_ticks + Nodes::scatter_ticks);
-    Nodes::gather(cells, x, work);
-    ahead = cell_stiffness(cells, work, ahead, x, y);
-    Nodes::scatter(cells, [work](std::size_t q) { return work[q] * grid_weights<Dim, Line>[q]; }, inner, y, ahead);
-  }
-
-  /// Replaces the cells' `values` by the result divided by the quadrature weights. Meanwhile it asks for the next
-  /// batch's inner nodes of `x`, and for this batch's of `y`.
-  [[gnu::flatten]] static Lookahead cell_stiffness(const CellBatch& cells, Batch* values, Lookahead ahead,
-                                                   const double* x, const double* y) {
-    const double* adjoint = Derivative::adjoint.data();
-    Batch* slopes = values + points;
-    Lookahead next_x = Lookahead::after(x + cells.first_inner, Nodes::inner_points * lanes, points / n);
-    Lookahead own_y = Lookahead::over(y + cells.first_inner, 0, Nodes::inner_points * lanes, points / n);
+  /// Meanwhile it asks for the next batch's inner nodes of `x`, and for this batch's of `y`.
+  [[gnu::flatten]] static void stiffness(const CellBatch& cells, const double* x, double* y, Write inner, Batch* work) {
+    const double* backward = Derivative::backward.data();
+    Batch* values = work;
+    Batch* slopes = work + points;
+    ScaledNodes::gather(cells, x, values);
+    TermsAhead ahead = terms_ahead(cells, 2 * flux_steps);
+    NodesAhead next_x(Lookahead::after(x + cells.first_inner, Nodes::inner_points * lanes, rows));
+    NodesAhead own_y(Lookahead::over(y + cells.first_inner, 0, Nodes::inner_points * lanes, rows));
     for_fluxes(
         cells, values, slopes, ahead,
-        [](std::size_t, const std::array<Batch*, Dim>& gradient, const std::array<Batch, Dim>& flux) {
+        [](const std::array<Batch*, Dim>& gradient, const std::array<Batch, Dim>& flux) {
 #pragma GCC unroll 3
           for (std::size_t r = 0; r < Dim; ++r) *gradient[r] = flux[r];
         },
         [&](std::size_t first, const LineValues& row) {
           next_x.advance(1);
           own_y.advance(1);
-          contract_line<Form::antisymmetric, n, n, 1, Write::set>(adjoint, row.data(), values + first);
+          contract_line<Form::skew, n, n, 1, Write::set>(backward, row.data(), values + first);
           ahead.advance(n);
         },
         [&](std::size_t first) {
-          ahead = Plane::template along<1, Write::add>(adjoint, slopes + (Dim - 2) * points, values + first, ahead);
+          ahead = contract<Form::skew, n, n, n, 1, Write::add>(backward, slopes + (Dim - 2) * points, values + first,
+                                                               ahead);
         });
-    if constexpr (Dim == 3) ahead = Derivative::template along<2, Write::add>(adjoint, slopes, values, ahead);
-    return ahead;
+    if constexpr (Dim == 3) ahead = contract<Form::skew, n, n, slab, 1, Write::add>(backward, slopes, values, ahead);
+    ScaledNodes::scatter(cells, values, inner, y);
   }
 
   [[gnu::flatten]] static Batch stiffness_form(const CellBatch& cells, ConstColumns x, Batch* work) {
     Batch sum(0.0);
-    const std::size_t length = streamed_length(cells);
-    Lookahead ahead = cells.stiffness.ahead(length, length, x.count * flux_ticks);
+    TermsAhead ahead = terms_ahead(cells, x.count * flux_steps);
     for (std::size_t c = 0; c < x.count; ++c) {
-      Nodes::gather(cells, x[c], work);
+      ScaledNodes::gather(cells, x[c], work);
       for_fluxes(
           cells, work, work + points, ahead,
-          [&sum](std::size_t q, const std::array<Batch*, Dim>& gradient, const std::array<Batch, Dim>& flux) {
+          [&sum](const std::array<Batch*, Dim>& gradient, const std::array<Batch, Dim>& flux) {
             Batch here = flux[0] * *gradient[0];
 #pragma GCC unroll 3
             for (std::size_t r = 1; r < Dim; ++r) here = xsimd::fma(flux[r], *gradient[r], here);
-            sum = xsimd::fma(here, Batch(grid_weights<Dim, Line>[q]), sum);
+            sum += here;
           },
           [](std::size_t, const LineValues&) {}, [](std::size_t) {});
     }

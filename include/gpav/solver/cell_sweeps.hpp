@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "gpav/core/lookahead.hpp"
 #include "gpav/solver/packed_symmetric.hpp"
 #include "gpav/space/grid.hpp"
 

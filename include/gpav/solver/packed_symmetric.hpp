@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <utility>
 
+#include "gpav/core/lookahead.hpp"
 #include "gpav/core/striped.hpp"
 #include "gpav/kernel/cell_batch.hpp"
 

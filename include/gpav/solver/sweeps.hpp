@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "gpav/core/field.hpp"
+#include "gpav/core/lookahead.hpp"
 #include "gpav/solver/sweep_plan.hpp"
 
 namespace gpav::detail {

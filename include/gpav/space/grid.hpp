@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "gpav/core/field.hpp"
+#include "gpav/core/lookahead.hpp"
 #include "gpav/kernel/scalar_kernels.hpp"
 #include "gpav/space/batch_tasks.hpp"
 #include "gpav/space/exchange.hpp"
@@ -82,10 +83,12 @@ class Grid {
   [[nodiscard]] CellBatch batch(std::size_t index) const {
     const auto& [aligned, rest] = numbering_->first_reached[index];
     prefetch_beyond(numbering_->first_reached[index]);
-    CellBatch cells{.nodes = &numbering_->nodes[index * points() * lanes],
-                    .full = aligned.size() > 0,
-                    .first_inner = aligned.begin,
-                    .next_outer = rest.end};
+    CellBatch cells{
+        .nodes = &numbering_->nodes[index * points() * lanes],
+        .starts = numbering_->consecutive[index] ? &numbering_->starts[index * outer_parts(Dim) * lanes] : nullptr,
+        .full = aligned.size() > 0,
+        .first_inner = aligned.begin,
+        .next_outer = rest.end};
     metrics_->describe(index, cells);
     return cells;
   }

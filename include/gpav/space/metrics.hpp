@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "gpav/core/large_array.hpp"
+#include "gpav/core/lookahead.hpp"
 #include "gpav/kernel/cell_batch.hpp"
 #include "gpav/mesh/cell_map.hpp"
 #include "gpav/space/layout.hpp"

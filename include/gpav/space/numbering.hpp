@@ -74,6 +74,7 @@ struct Numbering {
       return node < owned ? node : static_cast<Index>(owned) + (last - node);
     };
     for (Index& node : nodes) node = final_number(node);
+    find_starts<Dim>(order);
     for (const auto& [rank, their_keys] : nearby) {
       SharedNodes& common = shared.emplace_back(SharedNodes{rank, {}});
       for (const NodeKey& key : their_keys) {
@@ -93,6 +94,10 @@ struct Numbering {
   std::size_t owned;
   /// By batch, then place, then lane.
   LargeArray<Index> nodes;
+  /// By batch, then face, edge or vertex, then lane: its first node.
+  LargeArray<Index> starts;
+  /// For each batch, whether the other nodes of all those follow the first, as where neighbours are turned alike.
+  std::vector<bool> consecutive;
   /// For each batch, the owned nodes that no earlier batch touches: its aligned ones, and the rest.
   std::vector<std::array<Range, 2>> first_reached;
   /// The point at each place of `sort_points`, and the inverse.
@@ -108,6 +113,23 @@ struct Numbering {
   /// A thread has several shares, so that others can take some over, unless they would be too short to repay that.
   static constexpr std::size_t most_shares = 16;
   static constexpr std::size_t shortest_share = 1024;
+
+  template <std::size_t Dim>
+  void find_starts(std::size_t order) {
+    starts.reserve(first_reached.size() * outer_parts(Dim) * lanes);
+    for (std::size_t batch = 0; batch < first_reached.size(); ++batch) {
+      const Index* next = &nodes[(batch * points + inner_points) * lanes];
+      bool follow = true;
+      for (std::size_t axes = Dim; axes-- > 0;) {
+        const std::size_t count = power(order - 1, axes) * lanes;
+        for (std::size_t part = 0; part < part_count(Dim, axes); ++part, next += count) {
+          for (std::size_t lane = 0; lane < lanes; ++lane) starts.push_back(count == 0 ? 0 : next[lane]);
+          for (std::size_t k = lanes; k < count; ++k) follow = follow && next[k] == next[k - lanes] + 1;
+        }
+      }
+      consecutive.push_back(follow);
+    }
+  }
 
   template <std::size_t Dim>
   void share_nodes(const Layout<Dim>& layout) {
