@@ -25,15 +25,16 @@ add_library(gpav_common INTERFACE)
 target_link_libraries(gpav_common INTERFACE gpav::gpav Threads::Threads $<TARGET_NAME_IF_EXISTS:gpav::mpi>
                                             $<TARGET_NAME_IF_EXISTS:gpav::hypre>)
 
-add_library(gpav_instances STATIC EXCLUDE_FROM_ALL cmake/prebuilt/instances_2d.cpp cmake/prebuilt/instances_3d.cpp
-                                                   cmake/prebuilt/kernels_2d.cpp cmake/prebuilt/kernels_3d.cpp)
-target_link_libraries(gpav_instances PUBLIC gpav_common)
-
 # CMake precompiles a header only for a target that has a source.
 file(CONFIGURE OUTPUT precompiled.cpp CONTENT "")
 add_library(gpav_precompiled OBJECT EXCLUDE_FROM_ALL "${PROJECT_BINARY_DIR}/precompiled.cpp")
 target_link_libraries(gpav_precompiled PRIVATE gpav_common)
-target_precompile_headers(gpav_precompiled PRIVATE cmake/prebuilt/instances.hpp include/gpav/gpav.hpp)
+target_precompile_headers(gpav_precompiled PRIVATE cmake/prebuilt/instances.hpp)
+
+file(GLOB instance_sources CONFIGURE_DEPENDS cmake/prebuilt/*.cpp)
+add_library(gpav_instances STATIC EXCLUDE_FROM_ALL ${instance_sources})
+target_link_libraries(gpav_instances PUBLIC gpav_common)
+target_precompile_headers(gpav_instances REUSE_FROM gpav_precompiled)
 
 # Links `target` to the library, so that it neither parses the headers nor compiles the solvers again.
 function(gpav_use_prebuilt target)
