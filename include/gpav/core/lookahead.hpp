@@ -35,7 +35,7 @@ constexpr std::size_t lookahead = 8192 / sizeof(Batch);
 constexpr std::size_t stripes = 3;
 
 /// Memory that is fetched a few cache lines at a time while a kernel computes, so that the two overlap.
-/// A core has room for only a few requests, and stalls on a burst of them as it would on the loads themselves.
+/// A core has room for only a few requests, and stalls on a burst of them or drops most of it.
 /// A kernel's progress is counted in ticks, of which a contraction takes one for each value.
 struct Lookahead {
   /// An address, which may lie outside any array.
@@ -77,7 +77,7 @@ struct Lookahead {
 using Lookaheads = std::array<Lookahead, 4>;
 
 /// Like `Lookahead`, for a kernel whose steps are all alike: each asks for `Lines` cache lines of each of `Arrays`
-/// arrays. With no loop or test, it costs the kernel half as much.
+/// arrays, which needs no loop or test. It starts from a `Lookahead` whose ticks are those steps.
 template <std::size_t Lines, std::size_t Arrays = 1>
 struct SteadyLookahead {
   std::uintptr_t next = 0;

@@ -127,7 +127,7 @@ struct ScalarKernelsOf {
     return flux;
   }
 
-  /// Meanwhile it asks for the next batch's inner nodes of `x`, and for this batch's of `y`.
+  /// While it computes, it asks for the next batch's inner nodes of `x`, and for this batch's of `y`.
   [[gnu::flatten]] static void stiffness(const CellBatch& cells, const double* x, double* y, Write inner, Batch* work) {
     const double* backward = Derivative::backward.data();
     Batch* values = work;
