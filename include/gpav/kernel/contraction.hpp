@@ -58,25 +58,37 @@ template <std::size_t Count>
   return sum;
 }
 
+/// The even and odd parts of a line. An odd count of values leaves the last odd part unset.
+template <std::size_t Count>
+struct Halves {
+  std::array<Batch, half(Count)> even;
+  std::array<Batch, half(Count)> odd;
+};
+
+/// Modes are even and odd already. A skew matrix takes the odd parts negated.
+template <Form Kind, std::size_t Count, std::size_t Stride>
+[[gnu::always_inline]] inline Halves<Count> halves_of(const Batch* line) {
+  Halves<Count> parts;
+#pragma GCC unroll 16
+  for (std::size_t j = 0; j < Count / 2; ++j) {
+    const Batch front = in_register(line[j * Stride]);
+    const Batch back = in_register(line[(Count - 1 - j) * Stride]);
+    parts.even[j] = Kind == Form::from_modes ? front : front + back;
+    parts.odd[j] = Kind == Form::from_modes ? back : Kind == Form::skew ? back - front : front - back;
+  }
+  if constexpr (Count % 2 == 1) parts.even[Count / 2] = line[Count / 2 * Stride];
+  return parts;
+}
+
 /// Applies a folded matrix to one line of values, `Stride` apart. `in` may be `out`.
 template <Form Kind, std::size_t In, std::size_t Out, std::size_t Stride, Write How>
   requires(Kind != Form::skew)
 [[gnu::always_inline]] inline void contract_line(const double* __restrict folded, const Batch* in, Batch* out) {
-  std::array<Batch, half(In)> even;
-  std::array<Batch, half(In)> odd;
-#pragma GCC unroll 16
-  for (std::size_t j = 0; j < In / 2; ++j) {
-    const Batch front = in_register(in[j * Stride]);
-    const Batch back = in_register(in[(In - 1 - j) * Stride]);
-    even[j] = Kind == Form::from_modes ? front : front + back;
-    odd[j] = Kind == Form::from_modes ? back : front - back;
-  }
-  if constexpr (In % 2 == 1) even[In / 2] = in[In / 2 * Stride];
-
-  const auto even_part = [&](std::size_t i) { return row_product<half(In)>(folded + i * half(In), even.data()); };
+  const Halves<In> parts = halves_of<Kind, In, Stride>(in);
+  const auto even_part = [&](std::size_t i) { return row_product<half(In)>(folded + i * half(In), parts.even.data()); };
   const auto odd_part = [&](std::size_t i) {
     if constexpr (In == 1) return Batch(0.0);
-    return row_product<In / 2>(folded + (half(Out) + i) * half(In), odd.data());
+    return row_product<In / 2>(folded + (half(Out) + i) * half(In), parts.odd.data());
   };
 #pragma GCC unroll 6
   for (std::size_t i = 0; i < Out / 2; ++i) {
@@ -95,17 +107,7 @@ template <Form Kind, std::size_t In, std::size_t Out, std::size_t Stride, Write 
   requires(Kind == Form::skew && In == Out)
 [[gnu::always_inline]] inline void contract_line(const double* __restrict folded, const Batch* in, Batch* out) {
   constexpr std::size_t columns = half(In);
-  std::array<Batch, columns> even;
-  std::array<Batch, In / 2> minus_odd;
-#pragma GCC unroll 16
-  for (std::size_t j = 0; j < In / 2; ++j) {
-    const Batch front = in_register(in[j * Stride]);
-    const Batch back = in_register(in[(In - 1 - j) * Stride]);
-    even[j] = front + back;
-    minus_odd[j] = back - front;
-  }
-  if constexpr (In % 2 == 1) even[In / 2] = in[In / 2 * Stride];
-
+  const auto [even, minus_odd] = halves_of<Kind, In, Stride>(in);
   std::array<Batch, In / 2> of_even;
   std::array<Batch, columns> of_odd;
 #pragma GCC unroll 16

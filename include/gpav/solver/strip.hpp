@@ -66,8 +66,8 @@ struct Strip {
 
   /// From the last row up, so that the whole backward sweep runs through memory in one direction.
   [[gnu::flatten]] static StripCursor backward(StripCursor at, RowBlock* rows) {
-    std::array<Batch, lanes> first{};
-    std::array<Batch, lanes> second{};
+    Tile first{};
+    Tile second{};
     for (Index block = 1; block != 0;) {
       block = *--at.blocks;
       const Batch* entries = at.entries.previous(Width);
@@ -107,7 +107,7 @@ void with_narrow_strip(std::size_t width, const Work& work) {
 inline void invert_strip(const double* cholesky, std::size_t stride, std::size_t width, std::size_t size,
                          Batch* factor) {
   std::array<double, lanes> reciprocal{};
-  std::array<Batch, lanes> transposed_inverse;
+  Tile transposed_inverse;
   for (std::size_t i = 0; i < width; ++i) {
     reciprocal[i] = 1 / cholesky[i * stride + i];
     Batch row(0.0);
