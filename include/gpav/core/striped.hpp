@@ -31,6 +31,12 @@ struct Striped {
     result.stride = static_cast<std::uint32_t>(stride);
     return result;
   }
+
+  /// Covers `bytes` of each array in a tick, as if `done` ticks had passed.
+  [[nodiscard]] Lookahead paced(std::size_t done, std::size_t bytes) const {
+    return {reinterpret_cast<std::uintptr_t>(first) + done * bytes, static_cast<std::uint32_t>(bytes),
+            static_cast<std::uint32_t>(stride)};
+  }
 };
 
 /// The memory of striped sequences, at first zero.

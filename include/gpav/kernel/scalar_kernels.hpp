@@ -71,15 +71,23 @@ struct ScalarKernelsOf {
   static constexpr std::size_t flux_steps = Dim * rows;
   /// What a batch that is not affine takes of each array of stiffness terms.
   static constexpr std::size_t terms_length = points * metric_length(Dim);
-  /// The terms of larger batches would crowd the cache, and are long enough for the hardware to foresee them.
-  static constexpr bool fetch_terms = stripes * terms_length * sizeof(Batch) <= 32768;
-  using TermsAhead = SteadyLookahead<fetch_terms ? lines_per_step(terms_length, 2 * flux_steps) : 0, stripes>;
+  /// Whether all terms are fetched ahead. Those of larger batches would crowd the cache, and the hardware follows them
+  /// once they are being read. So only the start of each plane is fetched, in the passes that read no terms.
+  static constexpr bool fetch_all = stripes * terms_length * sizeof(Batch) <= 32768;
+  /// The bytes of each array that memory then delivers in a step.
+  static constexpr std::size_t pace = 48;
+  using TermsAhead = SteadyLookahead<fetch_all ? lines_per_step(terms_length, 2 * flux_steps) : 1, stripes>;
   using NodesAhead = SteadyLookahead<lines_per_step(Nodes::inner_points, rows)>;
 
-  /// Half a batch ahead hides the latency, unless the batch is small, and crowds the cache less than a whole one.
   static TermsAhead terms_ahead(const CellBatch& cells, std::size_t steps) {
-    constexpr std::size_t distance = std::max(terms_length / 2, lookahead / 4);
-    return TermsAhead(cells.stiffness.ahead(cells.varying * distance, cells.varying * terms_length, steps));
+    if constexpr (fetch_all) {
+      // Half a batch ahead hides the latency, unless the batch is small, and crowds the cache less than a whole one.
+      constexpr std::size_t distance = std::max(terms_length / 2, lookahead / 4);
+      return TermsAhead(cells.stiffness.ahead(cells.varying * distance, cells.varying * terms_length, steps));
+    } else {
+      // The batch before has made a start, in the steps after its last row.
+      return TermsAhead(cells.stiffness.paced(n + (Dim - 2) * slab, cells.varying * pace));
+    }
   }
 
   /// Calls `use(gradient, flux)` with the reference gradient of the gathered `values` and its flux at each point.
@@ -100,7 +108,7 @@ struct ScalarKernelsOf {
       for (std::size_t first = plane; first < plane + slab; first += n) {
         LineValues row;
         contract_line<Form::skew, n, n, 1, Write::set>(forward, values + first, row.data());
-        ahead.advance(n);
+        if constexpr (fetch_all) ahead.advance(n);
 #pragma GCC unroll 21
         for (std::size_t i = 0; i < n; ++i, metric = metric + step) {
           std::array<Batch*, Dim> gradient{&row[i], in_plane + first - plane + i};
@@ -109,6 +117,7 @@ struct ScalarKernelsOf {
         }
         finish_row(first, row);
       }
+      if constexpr (!fetch_all) ahead = TermsAhead(metric.paced(0, cells.varying * pace));
       finish_plane(plane);
     }
   }
@@ -146,7 +155,7 @@ struct ScalarKernelsOf {
           next_x.advance(1);
           own_y.advance(1);
           contract_line<Form::skew, n, n, 1, Write::set>(backward, row.data(), values + first);
-          ahead.advance(n);
+          if constexpr (fetch_all) ahead.advance(n);
         },
         [&](std::size_t first) {
           ahead = contract<Form::skew, n, n, n, 1, Write::add>(backward, slopes + (Dim - 2) * points, values + first,
@@ -178,7 +187,7 @@ struct ScalarKernelsOf {
                               const std::array<Batch, Dim + 1>& coefficients, const double* x, double* y, Batch* work) {
     Nodes::gather(cells, x, work);
     contract_all<Form::to_modes, Dim, n, n>(modes.to_modes, work, work, work + points);
-    for (std::size_t line = 0; line < points / n; ++line) {
+    for (std::size_t line = 0; line < rows; ++line) {
       Batch rest = coefficients[Dim] + coefficients[1] * Batch(modes.eigenvalues[line % n]);
       if constexpr (Dim == 3) rest += coefficients[2] * Batch(modes.eigenvalues[line / n]);
       for (std::size_t i = 0; i < n; ++i) {
