@@ -29,7 +29,7 @@ struct Transfer {
     return result;
   }();
 
-  [[gnu::noinline]] static void gather(const CellBatch& cells, const double* field, Batch* values) {
+  [[gnu::noinline, gnu::flatten]] static void gather(const CellBatch& cells, const double* field, Batch* values) {
     const Index* nodes = cells.nodes;
     const double* inner = field + cells.first_inner;
     if (cells.full) {
@@ -63,7 +63,8 @@ struct Transfer {
   }
 
   /// Adds the value at each point, or with `Write::set` sets the inner nodes of a full batch to it.
-  [[gnu::noinline]] static void scatter(const CellBatch& cells, const Batch* values, Write how, double* field) {
+  [[gnu::noinline, gnu::flatten]] static void scatter(const CellBatch& cells, const Batch* values, Write how,
+                                                      double* field) {
     const Index* nodes = cells.nodes;
     double* inner = field + cells.first_inner;
     if (!cells.full) {
@@ -113,17 +114,31 @@ struct Transfer {
   }
 
   static Batch factors_from(std::size_t place) {
-    return Weights == Weighting::roots ? load(&factors[place]) : Batch(1.0);
+    if constexpr (Weights == Weighting::roots) return load(&factors[place]);
+    return Batch(1.0);
+  }
+
+  /// Calls `work(0)` to `work(Count - 1)`. Unrolling turns the tables' entries into constants, but for larger cells
+  /// the code would outgrow the core's cache of decoded instructions.
+  template <std::size_t Count, std::invocable<std::size_t> Work>
+  [[gnu::always_inline]] static void repeat(Work work) {
+    if constexpr (points <= 100) {
+#pragma GCC unroll 16
+      for (std::size_t k = 0; k != Count; ++k) work(k);
+    } else {
+      for (std::size_t k = 0; k != Count; ++k) work(k);
+    }
   }
 
   /// Calls `work(place, point)` for the inner points. Those of a row are consecutive, which saves looking them up.
   template <std::invocable<std::size_t, std::size_t> Work>
   [[gnu::always_inline]] static void for_inner(Work work) {
-    for (std::size_t row = 0; row < inner_points; row += N - 2) {
-      const std::size_t first = order[row];
+    repeat<power(N - 2, Dim - 1)>([=](std::size_t row) {
+      const std::size_t place = row * (N - 2);
+      const std::size_t first = order[place];
 #pragma GCC unroll 8
-      for (std::size_t i = 0; i < N - 2; ++i) work(row + i, first + i);
-    }
+      for (std::size_t i = 0; i < N - 2; ++i) work(place + i, first + i);
+    });
   }
 
   /// Of a table of nodes. About half of a batch's outer nodes are new, so they also fill a cache line of a field.
@@ -168,13 +183,15 @@ struct Transfer {
     constexpr std::size_t count = part_count(Dim, Axes);
     constexpr std::size_t length = power(N - 2, Axes);
     constexpr std::size_t rest = length % lanes;
-    for (std::size_t part = 0, place = Begin; part < count; ++part, place += length) {
+    repeat<count>([=](std::size_t part) {
+      const std::size_t place = Begin + part * length;
       for (std::size_t k = 0; k + lanes <= length; k += lanes) {
         fetch_fresh(fresh, place + k);
         several(starts + part * lanes, k, place + k, 0);
       }
-    }
-    for (std::size_t part = 0, place = Begin; rest > 0 && part < count; ++part, place += length) {
+    });
+    repeat<rest == 0 ? 0 : count>([=](std::size_t part) {
+      const std::size_t place = Begin + part * length;
       fetch_fresh(fresh, place + length - rest);
       if constexpr (length > lanes && rest > 1) {
         several(starts + part * lanes, length - lanes, place + length - lanes, lanes - rest);
@@ -182,7 +199,7 @@ struct Transfer {
 #pragma GCC unroll 8
         for (std::size_t k = length - rest; k < length; ++k) one(starts + part * lanes, k, place + k);
       }
-    }
+    });
     if constexpr (Axes > 0) for_parts<Axes - 1, Begin + count * length>(starts + count * lanes, fresh, one, several);
   }
 };

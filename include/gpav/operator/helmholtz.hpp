@@ -76,8 +76,8 @@ class Helmholtz {
   void apply(ConstColumns x, Columns y) const {
     grid_->clear_borrowed(y);
     grid_->assemble(y, [&](std::size_t batch, detail::Batch* work) {
-      const detail::CellBatch cells = grid_->batch(batch);
-      const auto& [inner, outer] = grid_->numbering().first_reached[batch];
+      const detail::CellBatch& cells = grid_->batch(batch);
+      const auto& [inner, outer] = grid_->first_reached(batch);
       const bool shifted = coefficients_.shift > 0;
       for (std::size_t c = 0; c < x.count; ++c) {
         if (shifted) start_rows(inner, x[c], y[c]);

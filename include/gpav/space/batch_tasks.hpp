@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "gpav/core/lookahead.hpp"
 #include "gpav/core/task_graph.hpp"
 #include "gpav/space/layout.hpp"
 
@@ -28,7 +29,10 @@ class BatchTasks {
   void run(const Work& work) {
     if (runs_.empty()) return;
     graph_.run([&](std::size_t task, std::size_t thread) {
-      for (const std::size_t batch : runs_[task]) work(batch, thread);
+      for (const std::size_t& batch : runs_[task]) {
+        prefetch_beyond(batch);
+        work(batch, thread);
+      }
     });
   }
 

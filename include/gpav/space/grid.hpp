@@ -43,6 +43,8 @@ class Grid {
       numbering_.emplace(*layout_, order());
       metrics_.emplace(*layout_, rule_.nodes);
       faces_.emplace(*layout_, *numbering_, *metrics_, rule_);
+      batches_.reserve(layout_->batch_count());
+      for (std::size_t index = 0; index < layout_->batch_count(); ++index) batches_.push_back(describe(index));
     });
     node_shares_ = TaskGraph::independent(numbering_->shares.size() / layout_->threads(), layout_->threads());
     partial_.resize(numbering_->shares.size());
@@ -80,17 +82,15 @@ class Grid {
   [[nodiscard]] const Field& mass() const { return mass_; }
   [[nodiscard]] double measure() const { return measure_; }
 
-  [[nodiscard]] CellBatch batch(std::size_t index) const {
-    const auto& [aligned, rest] = numbering_->first_reached[index];
+  [[nodiscard]] const CellBatch& batch(std::size_t index) const {
+    prefetch_beyond(batches_[index]);
+    return batches_[index];
+  }
+
+  /// The owned nodes that no earlier batch touches.
+  [[nodiscard]] const std::array<Range, 2>& first_reached(std::size_t index) const {
     prefetch_beyond(numbering_->first_reached[index]);
-    CellBatch cells{
-        .nodes = &numbering_->nodes[index * points() * lanes],
-        .starts = numbering_->consecutive[index] ? &numbering_->starts[index * outer_parts(Dim) * lanes] : nullptr,
-        .full = aligned.size() > 0,
-        .first_inner = aligned.begin,
-        .next_outer = rest.end};
-    metrics_->describe(index, cells);
-    return cells;
+    return numbering_->first_reached[index];
   }
 
   /// Keeps the threads at hand for the passes in `body`, which must not call a user's code.
@@ -116,7 +116,7 @@ class Grid {
   void assemble_afresh(Columns result, const Kernel& kernel) const {
     clear_borrowed(result);
     assemble(result, [&](std::size_t index, Batch* work) {
-      for (const Range rows : numbering_->first_reached[index]) {
+      for (const Range rows : first_reached(index)) {
         for (std::size_t c = 0; c < result.count; ++c) std::fill(result[c] + rows.begin, result[c] + rows.end, 0.0);
       }
       kernel(index, work);
@@ -228,6 +228,18 @@ class Grid {
   static constexpr std::size_t max_totals = 40;
   static constexpr std::size_t shortest_shared_list = 1024;
 
+  [[nodiscard]] CellBatch describe(std::size_t index) const {
+    const auto& [aligned, rest] = numbering_->first_reached[index];
+    CellBatch cells{
+        .nodes = &numbering_->nodes[index * points() * lanes],
+        .starts = numbering_->consecutive[index] ? &numbering_->starts[index * outer_parts(Dim) * lanes] : nullptr,
+        .full = aligned.size() > 0,
+        .first_inner = aligned.begin,
+        .next_outer = rest.end};
+    metrics_->describe(index, cells);
+    return cells;
+  }
+
   /// `work` comes by value: vector stores may alias anything, and would force a shared closure to be read again.
   template <std::size_t Count, std::invocable<std::size_t, std::array<Batch, Count>&> Work>
   [[gnu::flatten]] static std::array<Batch, Count> sweep(std::span<const Range> nodes, Work work) {
@@ -254,6 +266,7 @@ class Grid {
   std::optional<Numbering> numbering_;
   std::optional<Metrics<Dim>> metrics_;
   std::optional<Faces<Dim>> faces_;
+  std::vector<CellBatch> batches_;
   std::unique_ptr<Exchange> exchange_;
   Batch all_ = Batch(1.0);
   Batch last_owned_ = Batch(0.0);

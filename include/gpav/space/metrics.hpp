@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "gpav/core/large_array.hpp"
-#include "gpav/core/lookahead.hpp"
 #include "gpav/kernel/cell_batch.hpp"
 #include "gpav/mesh/cell_map.hpp"
 #include "gpav/space/layout.hpp"
@@ -44,7 +43,6 @@ class Metrics {
   }
 
   void describe(std::size_t batch, CellBatch& cells) const {
-    prefetch_beyond(first_[batch]);
     cells.varying = varying(batch) ? 1 : 0;
     cells.stiffness = stiffness_at(first_[batch]);
     cells.cofactors = &cofactors_[first_[batch] * cofactor_size];
