@@ -31,15 +31,23 @@
   KEYWORD gpav::CheckpointInfo gpav::load_checkpoint(const std::string&, Driver<DIM>&);                       \
   KEYWORD gpav::CheckpointInfo gpav::load_checkpoint(const std::string&, AnyStepper<DIM>&);
 
-#define GPAV_ORDER(KEYWORD, DIM, ORDER)                                                    \
-  KEYWORD const gpav::detail::ScalarKernels<DIM> gpav::detail::scalar_kernels<DIM, ORDER>; \
-  KEYWORD const gpav::detail::Kernels<DIM> gpav::detail::kernels<DIM, ORDER>;
+// `extern template` would not do for an order: its table is a constant, whose kernels each unit would still
+// instantiate. An unlisted order takes the kernels of its coarser levels from here.
+#define GPAV_DECLARE_ORDER(DIM, ORDER)                                                             \
+  extern template const gpav::detail::ScalarKernels<DIM> gpav::detail::scalar_kernels<DIM, ORDER>; \
+  template <>                                                                                      \
+  template <>                                                                                      \
+  gpav::ElementOrder<DIM> gpav::ElementOrder<DIM>::of<ORDER>();
 
-#define GPAV_LOW_ORDERS(KEYWORD, DIM) \
-  GPAV_ORDER(KEYWORD, DIM, 2)         \
-  GPAV_ORDER(KEYWORD, DIM, 3)         \
-  GPAV_ORDER(KEYWORD, DIM, 4)         \
-  GPAV_ORDER(KEYWORD, DIM, 6)
+#define GPAV_DEFINE_ORDER(DIM, ORDER)                                                       \
+  template const gpav::detail::ScalarKernels<DIM> gpav::detail::scalar_kernels<DIM, ORDER>; \
+  template <>                                                                               \
+  template <>                                                                               \
+  gpav::ElementOrder<DIM> gpav::ElementOrder<DIM>::of<ORDER>() {                            \
+    return ElementOrder(detail::kernels<DIM, ORDER>);                                       \
+  }
+
+#define GPAV_LOW_ORDERS(EACH, DIM) EACH(DIM, 2) EACH(DIM, 3) EACH(DIM, 4) EACH(DIM, 6)
 // NOLINTEND(bugprone-macro-parentheses)
 
 GPAV_INSTANCES(extern template, 2)
@@ -47,6 +55,6 @@ GPAV_INSTANCES(extern template, 3)
 GPAV_TOOLS(extern template, 2)
 GPAV_TOOLS(extern template, 3)
 extern template gpav::AnyMesh gpav::parse_gmsh<gpav::AnyMesh>(std::string_view, std::string_view);
-GPAV_LOW_ORDERS(extern template, 2)
-GPAV_LOW_ORDERS(extern template, 3)
-GPAV_ORDER(extern template, 2, 8)
+GPAV_LOW_ORDERS(GPAV_DECLARE_ORDER, 2)
+GPAV_LOW_ORDERS(GPAV_DECLARE_ORDER, 3)
+GPAV_DECLARE_ORDER(2, 8)

@@ -1,4 +1,4 @@
 #include "instances.hpp"
 
-GPAV_LOW_ORDERS(template, 2)
-GPAV_ORDER(template, 2, 8)
+GPAV_LOW_ORDERS(GPAV_DEFINE_ORDER, 2)
+GPAV_DEFINE_ORDER(2, 8)

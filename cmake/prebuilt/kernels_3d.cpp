@@ -1,3 +1,3 @@
 #include "instances.hpp"
 
-GPAV_LOW_ORDERS(template, 3)
+GPAV_LOW_ORDERS(GPAV_DEFINE_ORDER, 3)

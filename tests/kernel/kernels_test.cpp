@@ -19,6 +19,7 @@ ElementOrder<Dim> choose(std::size_t value) {
 }
 
 static_assert(SupportedOrder<2, 20> && SupportedOrder<3, 12> && !SupportedOrder<3, 13> && !SupportedOrder<2, 1>);
+static_assert(ElementOrder<2>::of<10>().value() == 10);
 
 template <std::size_t Dim>
 double total(const Space<Dim>& space, const double* a, const double* b) {

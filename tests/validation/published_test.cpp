@@ -9,11 +9,10 @@
 
 namespace published_test {
 
-template <std::size_t Order>
-constexpr auto order = gpav::ElementOrder<2>::of<Order>();
+using Order = gpav::ElementOrder<2>;
 
 TEST_CASE("The jet at Re 300 passes its plateau and stops at the published force", "[validation][slow]") {
-  gpav::AnyStepper<2> stepper(flows::jet_mesh(), order<6>, flows::jet_problem(300));
+  gpav::AnyStepper<2> stepper(flows::jet_mesh(), Order::of<6>(), flows::jet_problem(300));
   // Ten times the default tolerance stops sooner, and is the more easily fooled.
   gpav::Driver<2> driver(stepper, {.steady_tolerance = 0.01});
 
@@ -28,7 +27,7 @@ TEST_CASE("The jet at Re 300 passes its plateau and stops at the published force
 }
 
 TEST_CASE("The bifurcation channel has the published force and recirculation zones", "[validation][slow]") {
-  gpav::AnyStepper<2> stepper(flows::bifurcation_mesh(), order<6>, flows::bifurcation_problem());
+  gpav::AnyStepper<2> stepper(flows::bifurcation_mesh(), Order::of<6>(), flows::bifurcation_problem());
   REQUIRE(gpav::Driver<2>(stepper).advance_to_steady(60));
   const flows::Bubbles bubbles = flows::bifurcation_bubbles(stepper);
   CHECK(stepper.force("walls")[0] == Approx(0.192).epsilon(0.01));
@@ -38,7 +37,7 @@ TEST_CASE("The bifurcation channel has the published force and recirculation zon
 }
 
 TEST_CASE("The cylinder at Re 30 has the published drag and no lift", "[validation][slow]") {
-  gpav::AnyStepper<2> stepper(flows::cylinder_mesh(false), order<4>, flows::cylinder_problem(30));
+  gpav::AnyStepper<2> stepper(flows::cylinder_mesh(false), Order::of<4>(), flows::cylinder_problem(30));
   REQUIRE(gpav::Driver<2>(stepper).advance_to_steady(200));
   CHECK(stepper.force("cylinder")[0] == Approx(0.968).epsilon(0.005));
   CHECK(stepper.force("cylinder")[1] == Approx(0).margin(1e-4));
@@ -47,7 +46,7 @@ TEST_CASE("The cylinder at Re 30 has the published drag and no lift", "[validati
 
 TEST_CASE("The cylinder at Re 30 outlives a step that is too large only for its start", "[validation][slow]") {
   const auto make = [](double step) {
-    return gpav::AnyStepper<2>(flows::cylinder_mesh(false), order<6>, flows::cylinder_problem(30),
+    return gpav::AnyStepper<2>(flows::cylinder_mesh(false), Order::of<6>(), flows::cylinder_problem(30),
                                {.time_step = step, .velocity_scale = 1, .d0 = 1, .c0 = 1});
   };
   gpav::AnyStepper<2> stepper = make(0.04);
@@ -64,14 +63,14 @@ TEST_CASE("The cylinder at Re 30 outlives a step that is too large only for its 
 }
 
 TEST_CASE("The jet with too large a step has a wrong force, and the verdict blames the step", "[validation][slow]") {
-  gpav::AnyStepper<2> stepper(flows::jet_mesh(), order<6>, flows::jet_problem(300), {.time_step = 0.05});
+  gpav::AnyStepper<2> stepper(flows::jet_mesh(), Order::of<6>(), flows::jet_problem(300), {.time_step = 0.05});
   gpav::Driver<2>(stepper).advance_to(20);
   CHECK(stepper.force("walls")[1] > -0.8);
   CHECK(stepper.verdict().cause == gpav::Cause::step_too_large);
 }
 
 TEST_CASE("The cylinder at Re 2000 on the coarse mesh is untrusted near its wall", "[validation][slow]") {
-  gpav::AnyStepper<2> stepper(flows::cylinder_mesh(false), order<4>, flows::cylinder_problem(2000));
+  gpav::AnyStepper<2> stepper(flows::cylinder_mesh(false), Order::of<4>(), flows::cylinder_problem(2000));
   gpav::Driver<2>(stepper).advance_to(8);
   const gpav::Verdict<2> verdict = stepper.verdict();
   REQUIRE(verdict.cause == gpav::Cause::mesh_too_coarse);
