@@ -49,12 +49,8 @@ def tidy(job):
 
 
 def group_of(path):
-    name = str(path.relative_to(ROOT))
-    if name.startswith("examples/runner/"):
-        return "command"
-    if name.startswith(("tests/", "include/")) and not name.startswith(("tests/package/", "tests/fuzz/")):
-        return "tests"
-    return "examples"
+    """Each unit pays for the library's dependencies again, so there is one for each of two cores."""
+    return "command" if path.is_relative_to(ROOT / "examples/runner") else "rest"
 
 
 def check():
