@@ -51,7 +51,8 @@ double memory_needed(const RunSize& size) {
   if (size.direct) {
     const double inner = std::pow(order - 1, dimension);
     flow += 8 * size.cells * inner * (inner + 1);
-    flow += plane ? 67 * size.cells * order * order * std::log2(size.cells + 1) : 275 * std::pow(nodes, 4.0 / 3);
+    flow += plane ? 67 * size.cells * order * order * std::log2(size.cells + 1)
+                  : 340 * std::pow(nodes, 4.0 / 3) + 40 * cell_points * cell_points;
   } else {
     flow += nodes * (plane ? 640 : 800);
   }
