@@ -19,12 +19,19 @@ GLOW = matplotlib.colors.LinearSegmentedColormap.from_list(
 SOLID = "0.55"
 
 
+def without_wrapped_cells(flow):
+    """A periodic node has the position of one copy, so the cells at the other would be painted across the domain."""
+    whole = np.all([np.ptp(flow[axis], axis=1) < np.ptp(flow[axis]) / 2 for axis in "xy"], axis=0)
+    return {name: values[whole] for name, values in flow.items()}
+
+
 def refined(result, count=12):
     """Each column of a plane flow on `count` by `count` evenly spaced points of each cell."""
     order = result.run.order
     nodes = np.concatenate([[-1], legendre.Legendre.basis(order).deriv().roots(), [1]])
     matrix = legendre.legvander(np.linspace(-1, 1, count), order) @ np.linalg.inv(legendre.legvander(nodes, order))
-    return {name: matrix @ values.reshape(-1, order + 1, order + 1) @ matrix.T for name, values in result.nodes().items()}
+    flow = without_wrapped_cells(result.nodes())
+    return {name: matrix @ values.reshape(-1, order + 1, order + 1) @ matrix.T for name, values in flow.items()}
 
 
 def triangulation(x, y):
